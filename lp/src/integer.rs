@@ -1,0 +1,199 @@
+//! A whole integer program, handed to the branch-and-cut solver of HiGHS.
+
+use std::ffi::{c_char, c_int, c_void};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use highs_sys::*;
+
+use crate::handle::{Handle, check};
+use crate::{LpError, Program, Stop};
+
+/// How often the caller hears of progress.
+const POLL: Duration = Duration::from_millis(50);
+/// How long HiGHS may take to obey a stop. Its presolve and some heuristics do not listen at all.
+const GRACE: Duration = Duration::from_millis(250);
+
+/// The limits and the start of an integer solve.
+#[derive(Debug, Clone, Default)]
+pub struct IntegerOptions {
+    /// The gap between solution and bound, relative to the solution, at which to end. Zero proves the optimum.
+    pub gap: f64,
+    /// The threads that HiGHS may use; zero counts as one.
+    pub threads: usize,
+    /// The seed of its random choices.
+    pub seed: u64,
+    /// The most nodes to search: a limit on work that repeats exactly.
+    pub node_limit: Option<u32>,
+    /// A solution to start from, with one value a variable.
+    pub start: Option<Vec<f64>>,
+}
+
+/// What an integer solve knows so far.
+#[derive(Debug, Clone, Default)]
+pub struct IntegerProgress {
+    /// The best solution, with one value a variable.
+    pub values: Option<Arc<Vec<f64>>>,
+    /// A proven bound on the objective.
+    pub bound: Option<f64>,
+    /// The nodes searched.
+    pub nodes: u64,
+}
+
+/// Why an integer solve ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum IntegerEnd {
+    /// The solution is within the requested gap of the bound.
+    Solved,
+    /// There is no solution.
+    Infeasible,
+    /// The [`Stop`] fired or the node limit was reached; there may be no solution yet.
+    Stopped,
+}
+
+/// The result of an integer solve.
+#[derive(Debug, Clone)]
+pub struct IntegerOutcome {
+    /// Why it ended.
+    pub end: IntegerEnd,
+    /// The best solution and bound.
+    pub best: IntegerProgress,
+}
+
+/// What the solver's thread and its caller share.
+struct Watch {
+    stop: Stop,
+    columns: usize,
+    progress: Mutex<IntegerProgress>,
+}
+
+impl Watch {
+    fn progress(&self) -> IntegerProgress {
+        self.progress.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}
+
+unsafe extern "C" fn observe(
+    event: c_int,
+    _: *const c_char,
+    out: *const HighsCallbackDataOut,
+    reply: *mut HighsCallbackDataIn,
+    watch: *mut c_void,
+) {
+    // SAFETY: HiGHS passes live structures or null, and `watch` is the one that `run` holds.
+    let (Some(out), Some(watch)) = (unsafe { (out.as_ref(), watch.cast::<Watch>().as_ref()) }) else { return };
+    let mut progress = watch.progress.lock().unwrap_or_else(PoisonError::into_inner);
+    if event == kHighsCallbackMipImprovingSolution {
+        if out.mip_solution_size as usize == watch.columns && !out.mip_solution.is_null() {
+            // SAFETY: the array has the size just checked.
+            progress.values =
+                Some(Arc::new(unsafe { std::slice::from_raw_parts(out.mip_solution, watch.columns) }.to_vec()));
+        }
+        return;
+    }
+    progress.nodes = out.mip_node_count.max(0) as u64;
+    if out.mip_dual_bound.is_finite() {
+        progress.bound = Some(out.mip_dual_bound);
+    }
+    // SAFETY: as above.
+    if let Some(reply) = unsafe { reply.as_mut() } {
+        reply.user_interrupt = c_int::from(watch.stop.is_due());
+    }
+}
+
+impl Program {
+    /// Solves the program, which must be bounded, and calls `report` about twenty times a second.
+    ///
+    /// HiGHS runs on a thread of its own. If it does not obey `stop` at once, this returns what it
+    /// has reported so far, and the thread ends by itself when HiGHS next looks.
+    pub fn solve_integer(
+        self,
+        options: IntegerOptions,
+        stop: &Stop,
+        mut report: impl FnMut(&IntegerProgress),
+    ) -> Result<IntegerOutcome, LpError> {
+        if self.costs.is_empty() {
+            return Ok(self.without_variables());
+        }
+        let watch = Arc::new(Watch { stop: stop.clone(), columns: self.column_count(), progress: Mutex::default() });
+        let (sender, receiver) = mpsc::channel();
+        let shared = Arc::clone(&watch);
+        std::thread::Builder::new()
+            .stack_size(64 << 20)
+            .spawn(move || sender.send(run(self, &options, &shared)))
+            .map_err(|error| LpError(format!("start its thread: {error}")))?;
+        let mut due: Option<Instant> = None;
+        loop {
+            match receiver.recv_timeout(POLL) {
+                Ok(outcome) => return outcome,
+                Err(RecvTimeoutError::Disconnected) => return Err(LpError("finish an integer program".into())),
+                Err(RecvTimeoutError::Timeout) => report(&watch.progress()),
+            }
+            if stop.is_due() && due.get_or_insert_with(Instant::now).elapsed() >= GRACE {
+                return Ok(IntegerOutcome { end: IntegerEnd::Stopped, best: watch.progress() });
+            }
+        }
+    }
+
+    /// HiGHS calls such a model empty without looking at its rows.
+    fn without_variables(&self) -> IntegerOutcome {
+        if self.rows.lower.iter().zip(&self.rows.upper).any(|(&lower, &upper)| lower > 0.0 || upper < 0.0) {
+            return IntegerOutcome { end: IntegerEnd::Infeasible, best: IntegerProgress::default() };
+        }
+        let best = IntegerProgress { values: Some(Arc::default()), bound: Some(self.offset), nodes: 0 };
+        IntegerOutcome { end: IntegerEnd::Solved, best }
+    }
+}
+
+fn configure(handle: &mut Handle, options: &IntegerOptions, stop: &Stop) -> Result<(), LpError> {
+    handle.set("threads", options.threads.clamp(1, 1024) as i32)?;
+    handle.set("mip_rel_gap", options.gap)?;
+    handle.set("mip_abs_gap", 0.0)?;
+    handle.set("random_seed", (options.seed % i32::MAX as u64) as i32)?;
+    if let Some(limit) = options.node_limit {
+        handle.set("mip_max_nodes", limit.min(i32::MAX as u32) as i32)?;
+    }
+    if let Some(remaining) = stop.remaining() {
+        handle.set("time_limit", remaining.as_secs_f64())?;
+    }
+    if let Some(start) = options.start.as_ref().filter(|start| start.len() == handle.column_count()) {
+        let none: *const f64 = std::ptr::null();
+        // SAFETY: the start has one value a column, and the other arrays may be null.
+        check(unsafe { Highs_setSolution(handle.raw(), start.as_ptr(), none, none, none) }, "take a start")?;
+    }
+    Ok(())
+}
+
+fn run(program: Program, options: &IntegerOptions, watch: &Watch) -> Result<IntegerOutcome, LpError> {
+    let mut handle = Handle::load(&program)?;
+    handle.mark_integers(&program.integer)?;
+    let has_integers = program.integer.contains(&VAR_TYPE_INTEGER);
+    drop(program);
+    configure(&mut handle, options, &watch.stop)?;
+    let events = [kHighsCallbackMipImprovingSolution, kHighsCallbackMipInterrupt];
+    // SAFETY: `watch` outlives the handle.
+    unsafe { handle.listen(Some(observe), std::ptr::from_ref(watch).cast_mut().cast(), &events)? };
+    let end = match handle.run() {
+        MODEL_STATUS_OPTIMAL => IntegerEnd::Solved,
+        MODEL_STATUS_INFEASIBLE | MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => {
+            return Ok(IntegerOutcome { end: IntegerEnd::Infeasible, best: IntegerProgress::default() });
+        }
+        MODEL_STATUS_REACHED_TIME_LIMIT | MODEL_STATUS_REACHED_INTERRUPT | MODEL_STATUS_REACHED_SOLUTION_LIMIT => {
+            IntegerEnd::Stopped
+        }
+        status => return Err(LpError(format!("solve an integer program (model status {status})"))),
+    };
+    let mut best = watch.progress();
+    if handle.whole_info(c"primal_solution_status") == Some(SOLUTION_STATUS_FEASIBLE) {
+        let solution = handle.solution()?;
+        if end == IntegerEnd::Solved && !has_integers {
+            best.bound = Some(solution.objective);
+        }
+        best.values = Some(Arc::new(solution.values));
+    }
+    if has_integers {
+        best.bound = handle.real_info(c"mip_dual_bound").filter(|bound| bound.is_finite()).or(best.bound);
+    }
+    Ok(IntegerOutcome { end, best })
+}

@@ -1,0 +1,241 @@
+//! A linear program that stays in the solver, so that each solve starts from the last basis.
+
+use std::ffi::{c_char, c_int, c_void};
+
+use highs_sys::*;
+
+use crate::handle::{Handle, check};
+use crate::{Batch, LpError, Program, Stop};
+
+/// The simplex variant. Primal suits new columns and costs; dual suits new rows and bounds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Simplex {
+    /// Keeps the solution feasible.
+    Primal,
+    /// Keeps the prices feasible.
+    Dual,
+}
+
+/// How a solve ended.
+#[derive(Debug, Clone)]
+pub enum LpEnd {
+    /// The optimum.
+    Optimal(LpSolution),
+    /// The rows and bounds contradict each other.
+    Infeasible,
+    /// The iteration limit was reached, at this objective value.
+    IterationLimit(f64),
+    /// The [`Stop`] fired; nothing is known.
+    Stopped,
+}
+
+/// An optimal solution. In either sense, `reduced cost = cost − Σ dual · coefficient`.
+#[derive(Debug, Clone, Default)]
+pub struct LpSolution {
+    /// The objective value.
+    pub objective: f64,
+    /// The value of each column.
+    pub values: Vec<f64>,
+    /// The reduced cost of each column.
+    pub reduced_costs: Vec<f64>,
+    /// The value of each row.
+    pub activities: Vec<f64>,
+    /// The dual value of each row.
+    pub duals: Vec<f64>,
+}
+
+/// The place of a column or row in a basis.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum BasisStatus {
+    /// At its lower bound.
+    Lower,
+    /// In the basis.
+    Basic,
+    /// At its upper bound.
+    Upper,
+}
+
+/// A simplex basis.
+#[derive(Debug, Clone, Default)]
+pub struct Basis {
+    /// The status of each column.
+    pub columns: Vec<BasisStatus>,
+    /// The status of each row.
+    pub rows: Vec<BasisStatus>,
+}
+
+/// A bounded linear program, solved by the simplex method on one thread.
+pub struct Lp {
+    handle: Handle,
+    iterations: u64,
+}
+
+const DEVEX: i32 = 1;
+
+unsafe extern "C" fn interrupt(
+    _: c_int,
+    _: *const c_char,
+    out: *const HighsCallbackDataOut,
+    reply: *mut HighsCallbackDataIn,
+    stop: *mut c_void,
+) {
+    // SAFETY: HiGHS passes live structures, and `stop` is the reference that `Lp::solve` holds.
+    if let (Some(out), Some(reply), Some(stop)) =
+        unsafe { (out.as_ref(), reply.as_mut(), stop.cast::<Stop>().as_ref()) }
+    {
+        reply.user_interrupt = c_int::from(out.simplex_iteration_count % 8 == 7 && stop.is_due());
+    }
+}
+
+impl Lp {
+    /// Loads the linear relaxation of `program`.
+    pub fn new(program: &Program) -> Result<Self, LpError> {
+        let mut handle = Handle::load(program)?;
+        handle.set("threads", 1)?;
+        handle.set("solver", "simplex")?;
+        handle.set("presolve", "off")?;
+        // Steepest-edge weights are computed afresh after each change, which costs more than a short solve.
+        handle.set("simplex_dual_edge_weight_strategy", DEVEX)?;
+        Ok(Self { handle, iterations: 0 })
+    }
+
+    /// Switches scaling off, which saves time in each solve where all coefficients are near one.
+    pub fn skip_scaling(&mut self) -> Result<(), LpError> {
+        self.handle.set("simplex_scale_strategy", 0)
+    }
+
+    /// The number of columns.
+    pub fn column_count(&self) -> usize {
+        self.handle.column_count()
+    }
+
+    /// The number of rows.
+    pub fn row_count(&self) -> usize {
+        self.handle.row_count()
+    }
+
+    /// The simplex iterations of the last solve.
+    pub fn iterations(&self) -> u64 {
+        self.iterations
+    }
+
+    /// Appends columns, at their lower bounds. The basis is kept.
+    pub fn add_columns(&mut self, costs: &[f64], columns: &Batch) -> Result<(), LpError> {
+        self.handle.add_columns(costs, columns)
+    }
+
+    /// Appends rows, which enter the basis.
+    pub fn add_rows(&mut self, rows: &Batch) -> Result<(), LpError> {
+        self.handle.add_rows(rows)
+    }
+
+    /// Deletes rows, given in ascending order. The basis is kept if all of them are basic.
+    pub fn delete_rows(&mut self, rows: &[usize]) -> Result<(), LpError> {
+        let set: Vec<HighsInt> = rows.iter().map(|&row| row as HighsInt).collect();
+        // SAFETY: the count is the array's length.
+        check(unsafe { Highs_deleteRowsBySet(self.handle.raw(), set.len() as HighsInt, set.as_ptr()) }, "delete rows")
+    }
+
+    /// Changes the cost of a column.
+    pub fn set_cost(&mut self, column: usize, cost: f64) -> Result<(), LpError> {
+        // SAFETY: HiGHS checks the index.
+        check(unsafe { Highs_changeColCost(self.handle.raw(), column as HighsInt, cost) }, "change a cost")
+    }
+
+    /// Changes the bounds of a column.
+    pub fn set_column_bounds(&mut self, column: usize, lower: f64, upper: f64) -> Result<(), LpError> {
+        // SAFETY: HiGHS checks the index.
+        check(
+            unsafe { Highs_changeColBounds(self.handle.raw(), column as HighsInt, lower, upper) },
+            "change a column's bounds",
+        )
+    }
+
+    /// Changes the bounds of a row.
+    pub fn set_row_bounds(&mut self, row: usize, lower: f64, upper: f64) -> Result<(), LpError> {
+        // SAFETY: HiGHS checks the index.
+        check(
+            unsafe { Highs_changeRowBounds(self.handle.raw(), row as HighsInt, lower, upper) },
+            "change a row's bounds",
+        )
+    }
+
+    /// The current basis. Meaningful after a solve.
+    pub fn basis(&mut self) -> Result<Basis, LpError> {
+        let mut columns: Vec<HighsInt> = vec![0; self.column_count()];
+        let mut rows: Vec<HighsInt> = vec![0; self.row_count()];
+        // SAFETY: each array has one entry for every column or row.
+        check(
+            unsafe { Highs_getBasis(self.handle.raw(), columns.as_mut_ptr(), rows.as_mut_ptr()) },
+            "return its basis",
+        )?;
+        let decode = |codes: Vec<HighsInt>| -> Vec<BasisStatus> {
+            let status = |code: HighsInt| match code {
+                code if code == kHighsBasisStatusBasic => BasisStatus::Basic,
+                code if code == kHighsBasisStatusUpper => BasisStatus::Upper,
+                _ => BasisStatus::Lower,
+            };
+            codes.into_iter().map(status).collect()
+        };
+        Ok(Basis { columns: decode(columns), rows: decode(rows) })
+    }
+
+    /// Starts the next solve from `basis`, which HiGHS completes if it is singular or short.
+    pub fn set_basis(&mut self, basis: &Basis) -> Result<(), LpError> {
+        if (basis.columns.len(), basis.rows.len()) != (self.column_count(), self.row_count()) {
+            return Err(LpError("use a basis of another size".into()));
+        }
+        let encode = |statuses: &[BasisStatus]| -> Vec<HighsInt> {
+            let code = |status: &BasisStatus| match status {
+                BasisStatus::Lower => kHighsBasisStatusLower,
+                BasisStatus::Basic => kHighsBasisStatusBasic,
+                BasisStatus::Upper => kHighsBasisStatusUpper,
+            };
+            statuses.iter().map(code).collect()
+        };
+        let (columns, rows) = (encode(&basis.columns), encode(&basis.rows));
+        // SAFETY: the lengths were checked above.
+        check(unsafe { Highs_setBasis(self.handle.raw(), columns.as_ptr(), rows.as_ptr()) }, "set a basis")
+    }
+
+    /// Solves to optimality.
+    pub fn solve(&mut self, simplex: Simplex, stop: &Stop) -> Result<LpEnd, LpError> {
+        self.solve_within(simplex, i32::MAX, stop)
+    }
+
+    /// Solves with at most `iterations` simplex iterations.
+    pub fn solve_within(&mut self, simplex: Simplex, iterations: i32, stop: &Stop) -> Result<LpEnd, LpError> {
+        self.iterations = 0;
+        if stop.is_due() {
+            return Ok(LpEnd::Stopped);
+        }
+        self.handle.set("simplex_iteration_limit", iterations)?;
+        let data: *mut c_void = std::ptr::from_ref(stop).cast_mut().cast();
+        // SAFETY: `stop` outlives the runs below, and every later run sets its own.
+        unsafe { self.handle.listen(Some(interrupt), data, &[kHighsCallbackSimplexInterrupt])? };
+        // A warm solve can end without a verdict; a cold one then usually gives it.
+        for (attempt, simplex) in [simplex, Simplex::Dual, Simplex::Primal].into_iter().enumerate() {
+            if attempt > 0 {
+                // SAFETY: the pointer is live.
+                check(unsafe { Highs_clearSolver(self.handle.raw()) }, "clear its basis")?;
+            }
+            if let Some(end) = self.run(simplex)? {
+                return Ok(end);
+            }
+        }
+        Err(LpError("solve a linear program, from a warm and from a cold start".into()))
+    }
+
+    fn run(&mut self, simplex: Simplex) -> Result<Option<LpEnd>, LpError> {
+        self.handle.set("simplex_strategy", if simplex == Simplex::Primal { 4 } else { 1 })?;
+        let status = self.handle.run();
+        self.iterations += self.handle.whole_info(c"simplex_iteration_count").unwrap_or(0).max(0) as u64;
+        Ok(match status {
+            MODEL_STATUS_OPTIMAL | MODEL_STATUS_MODEL_EMPTY => Some(LpEnd::Optimal(self.handle.solution()?)),
+            MODEL_STATUS_INFEASIBLE => Some(LpEnd::Infeasible),
+            MODEL_STATUS_REACHED_ITERATION_LIMIT => Some(LpEnd::IterationLimit(self.handle.solution()?.objective)),
+            MODEL_STATUS_REACHED_INTERRUPT => Some(LpEnd::Stopped),
+            _ => None,
+        })
+    }
+}

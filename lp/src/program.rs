@@ -1,0 +1,119 @@
+//! Models as plain data.
+
+use std::path::Path;
+
+use highs_sys::HighsInt;
+
+use crate::LpError;
+use crate::handle::Handle;
+
+/// The direction of the objective.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Sense {
+    /// Smaller is better.
+    Minimize,
+    /// Greater is better.
+    Maximize,
+}
+
+/// Sparse rows or columns with their bounds, to be handed over in one call.
+#[derive(Debug, Clone, Default)]
+pub struct Batch {
+    pub(crate) lower: Vec<f64>,
+    pub(crate) upper: Vec<f64>,
+    pub(crate) starts: Vec<HighsInt>,
+    pub(crate) indices: Vec<HighsInt>,
+    pub(crate) values: Vec<f64>,
+}
+
+impl Batch {
+    /// Appends one vector and returns its position. No index may occur twice in `entries`.
+    pub fn push(&mut self, lower: f64, upper: f64, entries: impl IntoIterator<Item = (usize, f64)>) -> usize {
+        self.lower.push(lower);
+        self.upper.push(upper);
+        self.starts.push(self.indices.len() as HighsInt);
+        for (index, value) in entries {
+            if value != 0.0 {
+                self.indices.push(index as HighsInt);
+                self.values.push(value);
+            }
+        }
+        self.lower.len() - 1
+    }
+
+    /// The number of vectors.
+    pub fn len(&self) -> usize {
+        self.lower.len()
+    }
+
+    /// Whether there is no vector.
+    pub fn is_empty(&self) -> bool {
+        self.lower.is_empty()
+    }
+}
+
+/// A linear or mixed-integer program, built row by row.
+#[derive(Debug, Clone)]
+pub struct Program {
+    pub(crate) sense: Sense,
+    pub(crate) offset: f64,
+    pub(crate) costs: Vec<f64>,
+    pub(crate) integer: Vec<HighsInt>,
+    pub(crate) columns: Batch,
+    pub(crate) rows: Batch,
+}
+
+impl Program {
+    /// An empty program.
+    pub fn new(sense: Sense) -> Self {
+        Self {
+            sense,
+            offset: 0.0,
+            costs: Vec::new(),
+            integer: Vec::new(),
+            columns: Batch::default(),
+            rows: Batch::default(),
+        }
+    }
+
+    /// Adds a constant to the objective.
+    pub fn add_constant(&mut self, constant: f64) {
+        self.offset += constant;
+    }
+
+    /// Adds a continuous variable and returns its index.
+    pub fn add_continuous(&mut self, cost: f64, lower: f64, upper: f64) -> usize {
+        self.costs.push(cost);
+        self.integer.push(highs_sys::VAR_TYPE_CONTINUOUS);
+        self.columns.push(lower, upper, [])
+    }
+
+    /// Adds an integer variable and returns its index.
+    pub fn add_integer(&mut self, cost: f64, lower: f64, upper: f64) -> usize {
+        let column = self.add_continuous(cost, lower, upper);
+        self.integer[column] = highs_sys::VAR_TYPE_INTEGER;
+        column
+    }
+
+    /// Adds `lower ≤ Σ value · variable ≤ upper` and returns its index. No variable may occur twice.
+    pub fn add_row(&mut self, lower: f64, upper: f64, entries: impl IntoIterator<Item = (usize, f64)>) -> usize {
+        self.rows.push(lower, upper, entries)
+    }
+
+    /// The number of variables.
+    pub fn column_count(&self) -> usize {
+        self.costs.len()
+    }
+
+    /// The number of rows.
+    pub fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Writes the program as an MPS file. HiGHS picks the format by the name, so it must end in `.mps`.
+    pub fn write_mps(&self, path: &Path) -> Result<(), LpError> {
+        let mut handle = Handle::load(self)?;
+        handle.mark_integers(&self.integer)?;
+        handle.write(path)
+    }
+}

@@ -1,0 +1,164 @@
+//! Which simple paths count as routes, and their enumeration.
+
+use lineplan_lp::Stop;
+
+use crate::service::TIME_TOLERANCE;
+use crate::{Alpha, LinkId, Network, Route, StationId, TurnId};
+
+/// The conditions on a single route, beyond ending in yards.
+#[derive(Debug, Clone)]
+pub struct RouteRules {
+    shortest_only: bool,
+    min_time: f64,
+    max_time: f64,
+    closed_links: Vec<bool>,
+    closed_turns: Vec<bool>,
+}
+
+/// Why routes could not be listed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Unlisted {
+    /// There are more routes than the limit, or far more partial routes.
+    TooMany,
+    /// The [`Stop`] fired.
+    Stopped,
+}
+
+impl RouteRules {
+    /// Rules that allow every simple path between two yards of `network`.
+    pub fn new(network: &Network) -> Self {
+        Self {
+            shortest_only: false,
+            min_time: 0.0,
+            max_time: f64::INFINITY,
+            closed_links: vec![false; network.link_count()],
+            closed_turns: vec![false; network.turn_count()],
+        }
+    }
+
+    /// Allows only routes that are a shortest path between their ends. All ties count.
+    pub fn keep_shortest(&mut self) {
+        self.shortest_only = true;
+    }
+
+    /// Allows only routes whose ride time lies between `min` and `max`.
+    pub fn limit_time(&mut self, min: f64, max: f64) {
+        self.min_time = min * (1.0 - TIME_TOLERANCE);
+        self.max_time = max * (1.0 + TIME_TOLERANCE);
+    }
+
+    /// Forbids a link.
+    pub fn close_link(&mut self, link: LinkId) {
+        self.closed_links[link.index()] = true;
+    }
+
+    /// Forbids a turn.
+    pub fn close_turn(&mut self, turn: TurnId) {
+        self.closed_turns[turn.index()] = true;
+    }
+
+    /// Whether only shortest paths are allowed.
+    pub fn shortest_only(&self) -> bool {
+        self.shortest_only
+    }
+
+    /// The least ride time of a route, rounding tolerance included.
+    pub fn min_time(&self) -> f64 {
+        self.min_time
+    }
+
+    /// The greatest ride time of a route, rounding tolerance included.
+    pub fn max_time(&self) -> f64 {
+        self.max_time
+    }
+
+    /// Whether routes may use `link`.
+    #[inline]
+    pub fn allows_link(&self, link: LinkId) -> bool {
+        !self.closed_links[link.index()]
+    }
+
+    /// Whether routes may take `turn`.
+    #[inline]
+    pub fn allows_turn(&self, turn: TurnId) -> bool {
+        !self.closed_turns[turn.index()]
+    }
+
+    /// Whether a route, or any stretch of one, may take `time` from `first` to `last`.
+    #[inline]
+    pub fn allows_stretch(&self, network: &Network, first: StationId, last: StationId, time: f64) -> bool {
+        time <= self.max_time && (!self.shortest_only || time <= Alpha::ONE.limit(network.distance(first, last)))
+    }
+
+    /// Whether `route` ends in yards and meets every condition.
+    pub fn allows(&self, network: &Network, route: &Route) -> bool {
+        let ((first, last), time) = (route.ends(), route.time(network));
+        network.is_yard(first)
+            && network.is_yard(last)
+            && time >= self.min_time
+            && self.allows_stretch(network, first, last, time)
+            && route.links().iter().all(|&link| self.allows_link(link))
+            && route.turns(network).all(|turn| self.allows_turn(turn))
+    }
+
+    /// Every allowed route, if there are at most `limit`.
+    pub fn list(&self, network: &Network, limit: usize, stop: &Stop) -> Result<Vec<Route>, Unlisted> {
+        // Paths are counted first, so that a network with too many is refused without storing any.
+        let mut count: usize = 0;
+        self.visit(network, limit, stop, &mut |_| count += 1)?;
+        let mut routes = Vec::with_capacity(count);
+        self.visit(network, limit, stop, &mut |stations| routes.extend(Route::new(network, stations)))?;
+        Ok(routes)
+    }
+
+    /// Walks all allowed paths depth first, and shows each route to `found` once.
+    fn visit(
+        &self,
+        network: &Network,
+        limit: usize,
+        stop: &Stop,
+        found: &mut dyn FnMut(&[StationId]),
+    ) -> Result<(), Unlisted> {
+        const STEPS_A_ROUTE: usize = 100;
+        let (mut routes, mut steps): (usize, usize) = (0, 0);
+        let mut visited = vec![false; network.station_count()];
+        for first in network.yards() {
+            let mut stations = vec![first];
+            // For each station of the path: the link to it, the time to it, and the next neighbour to try.
+            let mut stack: Vec<(Option<LinkId>, f64, usize)> = vec![(None, 0.0, 0)];
+            visited[first.index()] = true;
+            while let (Some(&here), Some((arrived_on, time, tried))) = (stations.last(), stack.last_mut()) {
+                let Some(&(link, next)) = network.neighbours(here).get(*tried) else {
+                    visited[here.index()] = false;
+                    stations.pop();
+                    stack.pop();
+                    continue;
+                };
+                *tried += 1;
+                let time = *time + network.time(link);
+                if visited[next.index()]
+                    || !self.allows_link(link)
+                    || !self.allows_stretch(network, first, next, time)
+                    || arrived_on.and_then(|from| network.turn(from, link)).is_some_and(|turn| !self.allows_turn(turn))
+                {
+                    continue;
+                }
+                visited[next.index()] = true;
+                stations.push(next);
+                stack.push((Some(link), time, 0));
+                if first < next && network.is_yard(next) && time >= self.min_time {
+                    routes += 1;
+                    found(&stations);
+                }
+                steps += 1;
+                if routes > limit || steps / STEPS_A_ROUTE > limit {
+                    return Err(Unlisted::TooMany);
+                }
+                if steps % 4096 == 0 && stop.is_due() {
+                    return Err(Unlisted::Stopped);
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,168 @@
+//! The detour rule (5.31): which pairs a route serves.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use crate::{Network, PairId, Route, StationId};
+
+/// Ride times that differ by this share or less count as equal.
+pub(crate) const TIME_TOLERANCE: f64 = 1e-9;
+
+/// A value that is no detour tolerance.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("'{0}' is no detour tolerance: give a number of at least 1, such as 1.2, or inf")]
+pub struct InvalidAlpha(String);
+
+/// The detour tolerance α: a ride may take α times the shortest time. At least 1, and may be infinite.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub struct Alpha(f64);
+
+impl Alpha {
+    /// Only shortest rides count.
+    pub const ONE: Self = Self(1.0);
+    /// Every ride counts.
+    pub const INFINITE: Self = Self(f64::INFINITY);
+
+    /// The tolerance `value`.
+    pub fn new(value: f64) -> Result<Self, InvalidAlpha> {
+        if value >= 1.0 { Ok(Self(value)) } else { Err(InvalidAlpha(value.to_string())) }
+    }
+
+    /// The tolerance as a number.
+    pub fn value(self) -> f64 {
+        self.0
+    }
+
+    /// The longest ride that counts between stations that are `shortest` apart.
+    #[inline]
+    pub fn limit(self, shortest: f64) -> f64 {
+        self.0 * shortest * (1.0 + TIME_TOLERANCE)
+    }
+}
+
+impl Default for Alpha {
+    fn default() -> Self {
+        Self::ONE
+    }
+}
+
+impl FromStr for Alpha {
+    type Err = InvalidAlpha;
+
+    fn from_str(text: &str) -> Result<Self, InvalidAlpha> {
+        text.trim().parse().ok().and_then(|value| Self::new(value).ok()).ok_or_else(|| InvalidAlpha(text.to_owned()))
+    }
+}
+
+impl fmt::Display for Alpha {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
+}
+
+/// A pair's direct ride on a route.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Ride {
+    /// Who rides.
+    pub pair: PairId,
+    /// The positions, among the route's stations, of the ride's first and last stop.
+    pub stops: (usize, usize),
+    /// How long it takes.
+    pub time: f64,
+}
+
+/// Decides which pairs a route serves under one detour tolerance.
+#[derive(Debug)]
+pub struct Service {
+    network: Arc<Network>,
+    alpha: Alpha,
+    pairs: Vec<(StationId, StationId)>,
+    /// For every two stations their pair, or `pairs.len()` where they have none.
+    slots: Vec<u32>,
+    /// The longest ride of each pair, and then a negative time that no ride meets.
+    limits: Vec<f64>,
+}
+
+impl Service {
+    /// The rule for `pairs`, which are distinct and whose positions become their [`PairId`]s.
+    pub fn new(network: Arc<Network>, pairs: Vec<(StationId, StationId)>, alpha: Alpha) -> Self {
+        let stations = network.station_count();
+        let mut slots = vec![pairs.len() as u32; stations * stations];
+        for (pair, (a, b)) in pairs.iter().enumerate() {
+            slots[a.index() * stations + b.index()] = pair as u32;
+            slots[b.index() * stations + a.index()] = pair as u32;
+        }
+        let limits = pairs.iter().map(|&(a, b)| alpha.limit(network.distance(a, b))).chain([-1.0]).collect();
+        Self { network, alpha, pairs, slots, limits }
+    }
+
+    /// The network.
+    #[inline]
+    pub fn network(&self) -> &Network {
+        &self.network
+    }
+
+    /// The detour tolerance.
+    pub fn alpha(&self) -> Alpha {
+        self.alpha
+    }
+
+    /// The stations of each pair.
+    pub fn pairs(&self) -> &[(StationId, StationId)] {
+        &self.pairs
+    }
+
+    /// The longest ride that serves `pair`.
+    pub fn limit(&self, pair: PairId) -> f64 {
+        self.limits[pair.index()]
+    }
+
+    /// The pair of two stations, if they have one.
+    pub fn pair(&self, a: StationId, b: StationId) -> Option<PairId> {
+        let slot = self.slots_of(a)[b.index()] as usize;
+        (slot < self.pairs.len()).then_some(PairId::new(slot))
+    }
+
+    /// The pair that a ride of `time` between two stations serves, if any.
+    #[inline]
+    pub fn served(&self, a: StationId, b: StationId, time: f64) -> Option<PairId> {
+        let slot = self.slots_of(a)[b.index()] as usize;
+        (time <= self.limits[slot]).then_some(PairId::new(slot))
+    }
+
+    /// The direct rides on `route`.
+    pub fn rides(&self, route: &Route) -> Vec<Ride> {
+        let mut rides = Vec::new();
+        self.visit_rides(route, |ride| rides.push(ride));
+        rides
+    }
+
+    /// The pairs that `route` serves.
+    pub fn served_by(&self, route: &Route) -> Vec<PairId> {
+        let mut pairs = Vec::new();
+        self.visit_rides(route, |ride| pairs.push(ride.pair));
+        pairs
+    }
+
+    #[inline]
+    pub(crate) fn visit_rides(&self, route: &Route, mut visit: impl FnMut(Ride)) {
+        let (stations, arrivals) = (route.stations(), route.arrivals(&self.network));
+        for last in 1..stations.len() {
+            for first in 0..last {
+                let time = arrivals[last] - arrivals[first];
+                if let Some(pair) = self.served(stations[last], stations[first], time) {
+                    visit(Ride { pair, stops: (first, last), time });
+                }
+            }
+        }
+    }
+
+    /// For each other station the position of its pair with `station`, or the number of pairs.
+    #[inline]
+    pub(crate) fn slots_of(&self, station: StationId) -> &[u32] {
+        let stations = self.network.station_count();
+        &self.slots[station.index() * stations..][..stations]
+    }
+}

@@ -1,0 +1,214 @@
+//! The validated instance.
+
+mod builder;
+mod cost;
+mod rules;
+
+use std::sync::Arc;
+
+use lineplan_pricing::{Network, Route, StationId};
+use sha2::{Digest, Sha256};
+
+pub use builder::InstanceBuilder;
+pub use cost::Costs;
+pub use rules::{Rules, Section};
+
+/// Where a station is drawn.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Position {
+    /// In a plane, with `y` pointing north.
+    Plane {
+        /// Eastward.
+        x: f64,
+        /// Northward.
+        y: f64,
+    },
+    /// On the globe, in degrees.
+    Globe {
+        /// Latitude.
+        lat: f64,
+        /// Longitude.
+        lon: f64,
+    },
+}
+
+/// A station.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Station {
+    /// The text by which files and results refer to it.
+    pub id: String,
+    /// The name shown to people.
+    pub name: Option<String>,
+    /// Whether lines may end here.
+    pub yard: bool,
+    /// The time that a train needs to turn around here.
+    pub turnaround: f64,
+    /// Where it is drawn.
+    pub position: Option<Position>,
+}
+
+impl Station {
+    /// A yard without name, position or turnaround time.
+    pub fn new(id: impl Into<String>) -> Self {
+        Self { id: id.into(), name: None, yard: true, turnaround: 0.0, position: None }
+    }
+
+    /// The name, or the id where there is none.
+    pub fn label(&self) -> &str {
+        self.name.as_deref().unwrap_or(&self.id)
+    }
+}
+
+/// An undirected link.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Link {
+    /// One end.
+    pub from: StationId,
+    /// The other end.
+    pub to: StationId,
+    /// The ride time, above zero.
+    pub time: f64,
+    /// The fewest trains in a period.
+    pub min_freq: u32,
+    /// The most trains in a period.
+    pub max_freq: u32,
+    /// The length; the ride time where none was given.
+    pub length: f64,
+    /// The travelers who need a seat here.
+    pub load: f64,
+}
+
+/// Two stations with travelers between them.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Pair {
+    /// One station.
+    pub from: StationId,
+    /// The other station.
+    pub to: StationId,
+    /// The travelers in a period, above zero.
+    pub travelers: f64,
+    /// What each of them counts in the objective; 1 unless the instance says otherwise.
+    pub weight: f64,
+}
+
+/// A network with its demand and rules. An instance that exists is valid.
+#[derive(Debug, Clone)]
+pub struct Instance {
+    name: String,
+    source: Option<String>,
+    capacity: f64,
+    period: f64,
+    stations: Vec<Station>,
+    links: Vec<Link>,
+    pairs: Vec<Pair>,
+    pool: Vec<Route>,
+    rules: Rules,
+    costs: Option<Costs>,
+    notes: Vec<String>,
+    network: Arc<Network>,
+}
+
+impl Instance {
+    /// The name that results carry.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Where the data comes from.
+    pub fn source(&self) -> Option<&str> {
+        self.source.as_deref()
+    }
+
+    /// The seats of one train.
+    pub fn capacity(&self) -> f64 {
+        self.capacity
+    }
+
+    /// The length of the period, in the unit of the ride times.
+    pub fn period(&self) -> f64 {
+        self.period
+    }
+
+    /// The stations, indexed by [`StationId`].
+    pub fn stations(&self) -> &[Station] {
+        &self.stations
+    }
+
+    /// The links, indexed by [`LinkId`](crate::LinkId).
+    pub fn links(&self) -> &[Link] {
+        &self.links
+    }
+
+    /// The pairs, indexed by [`PairId`](crate::PairId).
+    pub fn pairs(&self) -> &[Pair] {
+        &self.pairs
+    }
+
+    /// The routes of [`RouteSet::Pool`](crate::RouteSet::Pool).
+    pub fn pool(&self) -> &[Route] {
+        &self.pool
+    }
+
+    /// The planners' rules.
+    pub fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
+    /// The settings of the cost model.
+    pub fn costs(&self) -> Option<&Costs> {
+        self.costs.as_ref()
+    }
+
+    /// What was assumed or derived while the instance was built.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The graph, with its shortest times.
+    pub fn network(&self) -> &Network {
+        &self.network
+    }
+
+    pub(crate) fn shared_network(&self) -> Arc<Network> {
+        Arc::clone(&self.network)
+    }
+
+    /// The travelers of all pairs.
+    pub fn travelers(&self) -> f64 {
+        self.pairs.iter().fold(0.0, |sum, pair| sum + pair.travelers)
+    }
+
+    /// The length of a route.
+    pub fn length(&self, route: &Route) -> f64 {
+        route.links().iter().map(|link| self.links[link.index()].length).sum()
+    }
+
+    /// A SHA-256 digest, in hexadecimal, of everything that bears on a result.
+    pub fn hash(&self) -> String {
+        let mut digest = Sha256::new();
+        let mut record = |text: String| digest.update(text + "\n");
+        record(format!("capacity {} period {}", self.capacity, self.period));
+        for station in &self.stations {
+            record(format!("station {} {} {}", station.yard, station.turnaround, station.id));
+        }
+        for Link { from, to, time, min_freq, max_freq, length, load } in &self.links {
+            record(format!("link {} {} {time} {min_freq} {max_freq} {length} {load}", from.index(), to.index()));
+        }
+        for Pair { from, to, travelers, weight } in &self.pairs {
+            record(format!("pair {} {} {travelers} {weight}", from.index(), to.index()));
+        }
+        self.pool.iter().for_each(|route| record(format!("pool {}", positions(route))));
+        self.costs.iter().for_each(|costs| record(costs.record()));
+        self.rules.records().into_iter().for_each(record);
+        digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+}
+
+/// A route as the positions of its stations, for the hash.
+fn positions(route: &Route) -> String {
+    route.stations().iter().map(|station| station.index().to_string()).collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,62 @@
+//! The planners' rules of an instance.
+
+use lineplan_pricing::Route;
+
+use super::positions;
+use crate::Line;
+
+/// A sequence of stations that a number of trains must run through without ending (thesis 4.7).
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Section {
+    /// The stations, which need not be yards.
+    pub path: Route,
+    /// The fewest trains that run along all of it.
+    pub min_freq: u32,
+}
+
+/// Conditions on a plan beyond the links' frequencies. The default has none.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Rules {
+    /// Paths of three stations that no line may run along.
+    pub forbidden_turns: Vec<Route>,
+    /// The least ride time of a line from end to end.
+    pub min_route_time: Option<f64>,
+    /// The greatest ride time of a line from end to end.
+    pub max_route_time: Option<f64>,
+    /// The greatest sum of all lines' frequencies (5.28).
+    pub max_total_frequency: Option<u32>,
+    /// The greatest sum of length times frequency over all lines.
+    pub max_train_km: Option<f64>,
+    /// Sequences of stations with a least frequency.
+    pub sections: Vec<Section>,
+    /// Lines that every plan runs, at this frequency or more. Their routes are distinct, obey the
+    /// rules above, and belong to every route set.
+    pub fixed_lines: Vec<Line>,
+    /// Whether the `capacitated` model counts a traveler as shortest time over ride time (thesis 5.8.2).
+    pub weight_by_detour: bool,
+}
+
+impl Rules {
+    /// One text for each rule that is set, for the instance's hash.
+    pub(super) fn records(&self) -> Vec<String> {
+        let limits = [
+            ("min_route_time", self.min_route_time),
+            ("max_route_time", self.max_route_time),
+            ("max_total_frequency", self.max_total_frequency.map(f64::from)),
+            ("max_train_km", self.max_train_km),
+        ];
+        let limits = limits.into_iter().filter_map(|(name, limit)| Some(format!("{name} {}", limit?)));
+        let turns = self.forbidden_turns.iter().map(|turn| format!("turn {}", positions(turn)));
+        let sections =
+            self.sections.iter().map(|section| format!("section {} {}", section.min_freq, positions(&section.path)));
+        let lines = self.fixed_lines.iter().map(|line| format!("fixed {} {}", line.frequency, positions(&line.route)));
+        limits
+            .chain(turns)
+            .chain(sections)
+            .chain(lines)
+            .chain(self.weight_by_detour.then(|| "weight_by_detour".to_owned()))
+            .collect()
+    }
+}

@@ -1,0 +1,8 @@
+//! The `capacitated` model (LOP).
+
+use crate::Error;
+use crate::solver::Job;
+
+pub(crate) fn solve(_job: &Job<'_>) -> Result<(), Error> {
+    Err(Error::Input("this model or method is not built yet".into()))
+}

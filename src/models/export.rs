@@ -1,0 +1,1 @@
+//! Listed-route models as MPS files.

@@ -1,0 +1,1 @@
+//! End-to-end linking of a plan's lines.

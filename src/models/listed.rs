@@ -1,0 +1,78 @@
+//! The part that models over listed routes share: a whole frequency a route, and the constraints on them.
+
+use std::time::Instant;
+
+use lineplan_lp::{IntegerEnd, IntegerOptions, IntegerProgress, Program};
+use lineplan_pricing::Route;
+
+use crate::problem::Problem;
+use crate::solver::Job;
+use crate::{Error, Line, Plan};
+
+/// Adds the frequency of each route as the first variables of an empty `program`, and the rows of
+/// the links and the planners' rules.
+pub(crate) fn add_frequencies(program: &mut Program, problem: &Problem<'_>, routes: &[Route]) {
+    let mut on_link: Vec<Vec<(usize, f64)>> = vec![Vec::new(); problem.network().link_count()];
+    for route in routes {
+        let column = program.add_integer(0.0, 0.0, problem.max_frequency(route));
+        route.links().iter().for_each(|link| on_link[link.index()].push((column, 1.0)));
+    }
+    let (links, rules) = problem.constraints.split_at(on_link.len());
+    for (link, entries) in links.iter().zip(on_link) {
+        program.add_row(link.lower, link.upper, entries);
+    }
+    for rule in rules {
+        program.add_row(
+            rule.lower,
+            rule.upper,
+            routes.iter().map(|route| problem.count(&rule.quantity, route)).enumerate(),
+        );
+    }
+}
+
+/// The plan whose frequencies are the first of `values`.
+pub(crate) fn plan_of(routes: &[Route], values: &[f64]) -> Plan {
+    Plan::new(routes.iter().zip(values).map(|(route, value)| Line::new(route.clone(), value.round() as u32)))
+}
+
+/// Solves `program` as the whole of the job's problem: its bound, times `unit`, is a bound for the
+/// job, and its infeasibility is the job's. `offer` gets each new solution.
+pub(crate) fn solve_whole(
+    job: &Job<'_>,
+    program: Program,
+    unit: f64,
+    start: Option<Vec<f64>>,
+    mut offer: impl FnMut(&[f64]),
+) -> Result<(), Error> {
+    let settings = job.settings;
+    let options = IntegerOptions {
+        gap: settings.gap,
+        threads: settings.thread_count(),
+        seed: settings.seed,
+        node_limit: None,
+        start,
+    };
+    let mut seen: IntegerProgress = IntegerProgress::default();
+    let mut clock = Instant::now();
+    let mut report = |progress: &IntegerProgress| {
+        if let Some(values) = progress.values.as_ref().filter(|_| progress.values != seen.values) {
+            offer(values);
+        }
+        progress.bound.into_iter().for_each(|bound| job.prove(bound * unit));
+        job.record(|stats| {
+            stats.nodes += progress.nodes.saturating_sub(seen.nodes);
+            stats.phases.integer += std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
+        });
+        seen = progress.clone();
+    };
+    let outcome = program.solve_integer(options, &job.stop, &mut report)?;
+    report(&outcome.best);
+    match (outcome.end, job.objective()) {
+        (IntegerEnd::Infeasible, None) => job.prove_infeasible(),
+        (IntegerEnd::Infeasible, Some(_)) | (IntegerEnd::Solved, None) => {
+            return Err(Error::Solver("HiGHS and the exact check disagree on whether there is a plan; round the instance's numbers to fewer digits".into()));
+        }
+        _ => {}
+    }
+    Ok(())
+}

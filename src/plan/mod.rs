@@ -1,0 +1,49 @@
+//! A plan and its lines.
+
+use lineplan_pricing::Route;
+
+/// A route with a frequency.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct Line {
+    /// Where it runs.
+    pub route: Route,
+    /// Its trains in a period.
+    pub frequency: u32,
+    /// The cars of each train, in the cost model.
+    pub cars: Option<u32>,
+}
+
+impl Line {
+    /// A line without a train length.
+    pub fn new(route: Route, frequency: u32) -> Self {
+        Self { route, frequency, cars: None }
+    }
+}
+
+/// A set of lines, in a fixed order. It may break the rules of its instance.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Plan {
+    lines: Vec<Line>,
+}
+
+impl Plan {
+    /// The plan of `lines`. Those that differ only in frequency become one; those without trains are dropped.
+    pub fn new(lines: impl IntoIterator<Item = Line>) -> Self {
+        let mut lines: Vec<Line> = lines.into_iter().filter(|line| line.frequency > 0).collect();
+        lines.sort_by(|a, b| (&a.route, a.cars).cmp(&(&b.route, b.cars)));
+        lines.dedup_by(|next, kept| {
+            let same = next.route == kept.route && next.cars == kept.cars;
+            if same {
+                kept.frequency = kept.frequency.saturating_add(next.frequency);
+            }
+            same
+        });
+        Self { lines }
+    }
+
+    /// The lines.
+    pub fn lines(&self) -> &[Line] {
+        &self.lines
+    }
+}

@@ -1,0 +1,218 @@
+//! An instance under one detour tolerance and one route set: what every method solves.
+
+use lineplan_lp::Stop;
+use lineplan_pricing::{Network, PairId, Route, RouteRules, Service, Unlisted};
+
+use crate::quantity::{Constraint, Quantity};
+use crate::{Error, Instance, Plan, RouteSet, Settings};
+
+/// The most routes that are ever listed.
+const MAX_LISTED_ROUTES: usize = 1_000_000;
+
+/// What a pair is worth in the `direct` model, as a function of the trains `s` that serve it.
+///
+/// At whole `s` this is `weight · min(T, C·s)`. Between them it is linear, which is the cut (5.22):
+/// `full` trains earn `seats` each, and one more earns `rest`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Worth {
+    /// The trains that the pair fills with travelers to spare: `⌈T/C⌉ − 1`.
+    pub full: f64,
+    /// The worth of a full train.
+    pub seats: f64,
+    /// The worth of the last train, above zero unless the weight is zero, and at most `seats`.
+    pub rest: f64,
+}
+
+impl Worth {
+    fn new(travelers: f64, capacity: f64, weight: f64) -> Self {
+        let full = ((travelers / capacity).ceil() - 1.0).max(0.0);
+        let rest = (travelers - full * capacity).clamp(0.0, capacity);
+        Self { full, seats: weight * if full > 0.0 { capacity } else { rest }, rest: weight * rest }
+    }
+
+    /// The worth when `trains` serve the pair.
+    #[inline]
+    pub fn at(&self, trains: f64) -> f64 {
+        self.seats * trains.min(self.full) + self.rest * (trains - self.full).clamp(0.0, 1.0)
+    }
+}
+
+pub(crate) struct Problem<'a> {
+    pub instance: &'a Instance,
+    pub routes: RouteSet,
+    pub service: Service,
+    /// Which paths are routes. The routes of fixed lines count even where these rules say no.
+    pub rules: RouteRules,
+    /// First one constraint for each link, in order; then the planners' rules.
+    pub constraints: Vec<Constraint>,
+    /// The worth of each pair.
+    pub worths: Vec<Worth>,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(instance: &'a Instance, settings: &Settings) -> Self {
+        let (alpha, routes) = (settings.alpha, settings.route_set());
+        let pairs = instance.pairs().iter().map(|pair| (pair.from, pair.to)).collect();
+        Self {
+            instance,
+            routes,
+            service: Service::new(instance.shared_network(), pairs, alpha),
+            rules: route_rules(instance, routes),
+            constraints: constraints(instance),
+            worths: instance
+                .pairs()
+                .iter()
+                .map(|pair| Worth::new(pair.travelers, instance.capacity(), pair.weight))
+                .collect(),
+        }
+    }
+
+    pub fn network(&self) -> &Network {
+        self.instance.network()
+    }
+
+    /// What one train on `route` adds to `quantity`.
+    pub fn count(&self, quantity: &Quantity, route: &Route) -> f64 {
+        let links = route.links();
+        let counts = match quantity {
+            Quantity::Link(link) => links.contains(link),
+            Quantity::Turns(set) => {
+                return links.windows(2).filter(|turn| set.contains(&turn[0]) && set.contains(&turn[1])).count() as f64;
+            }
+            Quantity::Ends(station, link) => {
+                let (first, last) = route.ends();
+                (first, links[0]) == (*station, *link) || (last, links[links.len() - 1]) == (*station, *link)
+            }
+            Quantity::Serving(pair) => self.serves(route, *pair),
+            Quantity::Section(section) => route.contains(section),
+            Quantity::Route(other) => route == other,
+            Quantity::Trains => true,
+            Quantity::TrainLength => return self.instance.length(route),
+        };
+        f64::from(u8::from(counts))
+    }
+
+    fn serves(&self, route: &Route, pair: PairId) -> bool {
+        let (a, b) = self.service.pairs()[pair.index()];
+        let position = |station| route.stations().iter().position(|&stop| stop == station);
+        let (Some(i), Some(j)) = (position(a), position(b)) else { return false };
+        let arrivals = route.arrivals(self.network());
+        self.service.served(a, b, (arrivals[i] - arrivals[j]).abs()).is_some()
+    }
+
+    /// The amount of `quantity` in `plan`.
+    pub fn amount(&self, quantity: &Quantity, plan: &Plan) -> f64 {
+        plan.lines().iter().map(|line| f64::from(line.frequency) * self.count(quantity, &line.route)).sum()
+    }
+
+    /// Whether a plan may use `route`.
+    pub fn allows(&self, route: &Route) -> bool {
+        let listed = self.routes != RouteSet::Pool || self.instance.pool().contains(route);
+        listed && self.rules.allows(self.network(), route)
+            || self.instance.rules().fixed_lines.iter().any(|line| line.route == *route)
+    }
+
+    /// Whether `plan` uses only allowed routes and meets every constraint.
+    pub fn admits(&self, plan: &Plan) -> bool {
+        plan.lines().iter().all(|line| self.allows(&line.route))
+            && self
+                .constraints
+                .iter()
+                .all(|constraint| constraint.violation(self.amount(&constraint.quantity, plan)) == 0.0)
+    }
+
+    /// The total frequency of the lines that serve each pair.
+    pub fn serving(&self, plan: &Plan) -> Vec<f64> {
+        let mut trains = vec![0.0; self.worths.len()];
+        for line in plan.lines() {
+            for pair in self.service.served_by(&line.route) {
+                trains[pair.index()] += f64::from(line.frequency);
+            }
+        }
+        trains
+    }
+
+    /// The value of `plan` in the `direct` model.
+    pub fn direct_value(&self, plan: &Plan) -> f64 {
+        self.worths.iter().zip(self.serving(plan)).fold(0.0, |sum, (worth, trains)| sum + worth.at(trains))
+    }
+
+    /// The power of two in which to count the objective, so that the best train of the best pair is
+    /// worth about a thousand. Solvers' absolute tolerances then mean the same for every instance.
+    pub fn unit(&self) -> f64 {
+        let greatest = self.worths.iter().map(|worth| worth.seats).fold(0.0, f64::max);
+        if greatest > 0.0 { (greatest.log2().ceil() - 10.0).exp2() } else { 1.0 }
+    }
+
+    /// The most trains that `route` can have.
+    pub fn max_frequency(&self, route: &Route) -> f64 {
+        route.links().iter().map(|link| self.constraints[link.index()].upper).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Every allowed route, in a fixed order; `None` if `stop` fired first.
+    pub fn list_routes(&self, stop: &Stop) -> Result<Option<Vec<Route>>, Error> {
+        let listed = match self.routes {
+            RouteSet::Pool => Ok(self
+                .instance
+                .pool()
+                .iter()
+                .filter(|route| self.rules.allows(self.network(), route))
+                .cloned()
+                .collect()),
+            _ => self.rules.list(self.network(), MAX_LISTED_ROUTES, stop),
+        };
+        let mut routes: Vec<Route> = match listed {
+            Ok(routes) => routes,
+            Err(Unlisted::Stopped) => return Ok(None),
+            Err(Unlisted::TooMany) => {
+                return Err(Error::Input(format!(
+                    "{} has too many routes to list (the limit is {MAX_LISTED_ROUTES}): use the direct model with \
+                     --method auto, which lists none, or a smaller set under --routes",
+                    self.instance.name()
+                )));
+            }
+        };
+        routes.extend(self.instance.rules().fixed_lines.iter().map(|line| line.route.clone()));
+        routes.sort();
+        routes.dedup();
+        Ok(Some(routes))
+    }
+}
+
+fn route_rules(instance: &Instance, routes: RouteSet) -> RouteRules {
+    let (network, given) = (instance.network(), instance.rules());
+    let mut rules = RouteRules::new(network);
+    if routes == RouteSet::Shortest {
+        rules.keep_shortest();
+    }
+    rules.limit_time(given.min_route_time.unwrap_or(0.0), given.max_route_time.unwrap_or(f64::INFINITY));
+    given.forbidden_turns.iter().flat_map(|path| path.turns(network)).for_each(|turn| rules.close_turn(turn));
+    network.links().filter(|link| instance.links()[link.index()].max_freq == 0).for_each(|link| rules.close_link(link));
+    rules
+}
+
+fn constraints(instance: &Instance) -> Vec<Constraint> {
+    let rules = instance.rules();
+    let links = instance.network().links().zip(instance.links());
+    links
+        .map(|(id, link)| Constraint {
+            quantity: Quantity::Link(id),
+            lower: link.min_freq.into(),
+            upper: link.max_freq.into(),
+        })
+        .chain(rules.max_total_frequency.map(|most| Constraint::at_most(Quantity::Trains, most.into())))
+        .chain(rules.max_train_km.map(|most| Constraint::at_most(Quantity::TrainLength, most)))
+        .chain(
+            rules
+                .sections
+                .iter()
+                .map(|section| Constraint::at_least(Quantity::Section(section.path.clone()), section.min_freq.into())),
+        )
+        .chain(
+            rules
+                .fixed_lines
+                .iter()
+                .map(|line| Constraint::at_least(Quantity::Route(line.route.clone()), line.frequency.into())),
+        )
+        .collect()
+}

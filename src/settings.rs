@@ -1,0 +1,212 @@
+//! What to solve, how, and within which limits.
+
+use std::time::Duration;
+
+use clap::ValueEnum;
+use lineplan_pricing::Alpha;
+use serde::{Deserialize, Serialize};
+
+use crate::{CostOptions, Error};
+
+/// The objective.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Model {
+    /// The most direct travelers, each pair using a train's seats as if it were alone.
+    #[default]
+    Direct,
+    /// The most direct travelers, the pairs on a line sharing its seats on each link.
+    Capacitated,
+    /// The cheapest plan that seats every link's load.
+    Cost,
+}
+
+impl Model {
+    /// Whether the objective value `a` is strictly better than `b`.
+    pub(crate) fn prefers(self, a: f64, b: f64) -> bool {
+        match self {
+            Self::Direct | Self::Capacitated => a > b,
+            Self::Cost => a < b,
+        }
+    }
+}
+
+/// The routes that lines may take.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum RouteSet {
+    /// Every simple path between two yards.
+    All,
+    /// Every shortest path between two yards, ties included.
+    Shortest,
+    /// The routes that the instance lists.
+    Pool,
+    /// The few shortest routes between each two yards that take less than twice the shortest time.
+    KShortest,
+}
+
+/// The pricer that proves each node.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum PricerChoice {
+    /// The faster one.
+    #[default]
+    Auto,
+    /// The binary program PRICE.
+    Price,
+    /// The combinatorial search.
+    Search,
+}
+
+/// How a fractional node is divided.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Branching {
+    /// The strongest of several rules at each node.
+    #[default]
+    Auto,
+    /// Node splitting, and variable dichotomy only where no split is left.
+    NodeSplit,
+    /// Variable dichotomy alone.
+    Variable,
+}
+
+/// The algorithm.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// The best one for the model and the routes.
+    #[default]
+    Auto,
+    /// List the routes and hand the whole model to HiGHS.
+    Enumerate,
+    /// The branch-and-bound of Dienst (thesis 5.3), with unlimited capacity: a historical reference.
+    Dienst,
+}
+
+/// The settings of a solve. Start from the default and change fields.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The detour tolerance; 1 by default.
+    #[serde(with = "alpha_as_json")]
+    pub alpha: Alpha,
+    /// The objective.
+    pub model: Model,
+    /// The routes; by default all for [`Model::Direct`] and the shortest for other models.
+    pub routes: Option<RouteSet>,
+    /// The most routes between two yards under [`RouteSet::KShortest`]; 3 by default.
+    pub routes_per_pair: usize,
+    /// How the cost model is written and strengthened.
+    pub cost: CostOptions,
+    /// The pricer.
+    pub pricer: PricerChoice,
+    /// The branching rule.
+    pub branching: Branching,
+    /// The algorithm.
+    pub method: Method,
+    /// The seconds that the whole solve may take, baseline included; in a comparison, each tolerance.
+    pub time_limit: Option<f64>,
+    /// The gap, as a fraction of the objective, at which to end; zero by default.
+    pub gap: f64,
+    /// The number of threads; by default one for each core.
+    pub threads: Option<usize>,
+    /// The seed of all random choices.
+    pub seed: u64,
+    /// Whether to solve the shortest-path baseline too; true by default.
+    pub baseline: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            alpha: Alpha::ONE,
+            model: Model::default(),
+            routes: None,
+            routes_per_pair: 3,
+            cost: CostOptions::default(),
+            pricer: PricerChoice::default(),
+            branching: Branching::default(),
+            method: Method::default(),
+            time_limit: None,
+            gap: 0.0,
+            threads: None,
+            seed: 0,
+            baseline: true,
+        }
+    }
+}
+
+const MAX_THREADS: usize = 1024;
+
+impl Settings {
+    pub(crate) fn route_set(&self) -> RouteSet {
+        self.routes.unwrap_or(if self.model == Model::Direct { RouteSet::All } else { RouteSet::Shortest })
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+
+    pub(crate) fn duration(&self) -> Duration {
+        self.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).unwrap_or(Duration::MAX)
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        if let Some(limit) = self.time_limit.filter(|limit| !(limit.is_finite() && *limit >= 0.0)) {
+            return Err(Error::Input(format!(
+                "the time limit is {limit}: give a number of seconds, such as 60, or leave it out"
+            )));
+        }
+        if !(self.gap.is_finite() && self.gap >= 0.0) {
+            return Err(Error::Input(format!(
+                "the gap is {}: give a fraction of zero or more, such as 0.01 for 1%",
+                self.gap
+            )));
+        }
+        if self.routes_per_pair == 0 {
+            return Err(Error::Input("the number of routes a pair of yards is 0: give 1 or more".into()));
+        }
+        if let Some(threads) = self.threads.filter(|threads| !(1..=MAX_THREADS).contains(threads)) {
+            return Err(Error::Input(format!(
+                "the number of threads is {threads}: give 1 to {MAX_THREADS}, or leave it out to use every core"
+            )));
+        }
+        Ok(())
+    }
+}
+
+/// JSON has no infinity, so a tolerance is a number or the text `"inf"`.
+pub(crate) mod alpha_as_json {
+    use lineplan_pricing::Alpha;
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub fn serialize<S: Serializer>(alpha: &Alpha, serializer: S) -> Result<S::Ok, S::Error> {
+        if *alpha == Alpha::INFINITE {
+            serializer.serialize_str("inf")
+        } else {
+            serializer.serialize_f64(alpha.value())
+        }
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Alpha, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(untagged)]
+        enum Written {
+            Number(f64),
+            Text(String),
+        }
+        match Written::deserialize(deserializer)? {
+            Written::Number(value) => Alpha::new(value),
+            Written::Text(text) => text.parse(),
+        }
+        .map_err(D::Error::custom)
+    }
+}

@@ -1,0 +1,177 @@
+//! The entry point: a solve with its baseline, and a comparison of tolerances.
+
+mod compare;
+mod job;
+mod observer;
+mod summary;
+
+use std::time::Instant;
+
+use lineplan_lp::Stop;
+
+use crate::problem::Problem;
+use crate::{Error, Instance, Method, Model, Plan, RouteSet, Settings, Solution, Status, models};
+
+pub(crate) use job::{Findings, Hints, Job};
+pub use observer::{Observer, Progress};
+use summary::{Ended, Summary};
+
+/// The share of a time limit that the baseline may take before the main solve starts.
+const BASELINE_SHARE: f64 = 0.25;
+
+/// Solves one instance.
+pub struct Solver<'a> {
+    instance: &'a Instance,
+    settings: Settings,
+    observer: &'a dyn Observer,
+    stop: Stop,
+    start: Option<Plan>,
+}
+
+impl<'a> Solver<'a> {
+    /// A solver that reports to nobody and starts from nothing.
+    pub fn new(instance: &'a Instance, settings: Settings) -> Self {
+        Self { instance, settings, observer: &(), stop: Stop::new(), start: None }
+    }
+
+    /// Reports progress and better plans to `observer`.
+    #[must_use]
+    pub fn observer(mut self, observer: &'a dyn Observer) -> Self {
+        self.observer = observer;
+        self
+    }
+
+    /// Ends with the best plan and bound so far when `stop` fires.
+    #[must_use]
+    pub fn stop(mut self, stop: Stop) -> Self {
+        self.stop = stop;
+        self
+    }
+
+    /// Goes on from `plan`, a plan for this instance. One that breaks a rule is not used.
+    #[must_use]
+    pub fn start(mut self, plan: Plan) -> Self {
+        self.start = Some(plan);
+        self
+    }
+
+    /// Solves the instance, and its baseline where the settings ask for it and the routes are not
+    /// the shortest already.
+    ///
+    /// Infeasibility, limits and cancellation are no errors: see [`Solution::status`].
+    pub fn solve(&self) -> Result<Solution, Error> {
+        self.validate()?;
+        let (started, stop) = (Instant::now(), self.stop.within(self.settings.duration()));
+        let mut summary = Summary::new(self.instance, &self.settings);
+        let mut hints = self.first_hints();
+        if self.wants_baseline() {
+            let share = stop.within(self.settings.duration().mul_f64(BASELINE_SHARE));
+            let baseline = self.run_baseline(&summary, &hints, share, started)?;
+            hints.learn(&baseline.findings);
+            summary.baseline = Some(baseline);
+        }
+        let mut main = self.run(&summary, &hints, stop.clone(), started)?;
+        let mut baseline_seconds = summary.baseline.as_ref().map_or(0.0, |baseline| baseline.findings.stats.seconds);
+        if let Some(first) =
+            summary.baseline.as_ref().filter(|first| first.status == Status::TimeLimit && !stop.is_due())
+        {
+            hints.learn(&first.findings);
+            let quiet = Solver::new(self.instance, self.settings.clone());
+            let mut second = quiet.run_baseline(&summary, &hints, stop.clone(), Instant::now())?;
+            second.findings.bound = second
+                .findings
+                .bound
+                .into_iter()
+                .chain(first.findings.bound)
+                .reduce(|a, b| if self.settings.model.prefers(a, b) { b } else { a })
+                .filter(|_| !second.findings.infeasible);
+            baseline_seconds += second.findings.stats.seconds;
+            summary.baseline = Some(second);
+        }
+        main.findings.stats.phases.baseline = baseline_seconds;
+        main.findings.stats.seconds = started.elapsed().as_secs_f64();
+        summary.conclude(&main, &stop)
+    }
+
+    fn validate(&self) -> Result<(), Error> {
+        self.settings.validate()?;
+        if self.settings.route_set() == RouteSet::Pool && self.instance.pool().is_empty() {
+            let name = self.instance.name();
+            return Err(Error::Input(format!(
+                "{name} lists no routes: add a pool to it, or use --routes all or shortest"
+            )));
+        }
+        Ok(())
+    }
+
+    fn first_hints(&self) -> Hints {
+        Hints { plans: self.start.iter().cloned().collect(), routes: Vec::new() }
+    }
+
+    fn wants_baseline(&self) -> bool {
+        self.settings.baseline && self.settings.route_set() != RouteSet::Shortest
+    }
+
+    /// Solves what `summary` describes.
+    fn run(&self, summary: &Summary<'_>, hints: &Hints, stop: Stop, started: Instant) -> Result<Ended, Error> {
+        self.run_job(&summary.problem, &summary.settings, hints, stop, started, &|findings| {
+            self.observer.improved(&summary.solution(findings, Status::Interrupted));
+        })
+    }
+
+    /// Solves the baseline of what `summary` describes.
+    fn run_baseline(&self, summary: &Summary<'_>, hints: &Hints, stop: Stop, started: Instant) -> Result<Ended, Error> {
+        let settings = baseline_settings(&summary.settings);
+        let problem = Problem::new(self.instance, &settings);
+        self.run_job(&problem, &settings, hints, stop, started, &|findings| {
+            // The plan is one of the main problem too, unless it leaves the pool; the bound is not.
+            if summary.problem.routes == RouteSet::All && findings.best.is_some() && self.start.is_none() {
+                let plan = Findings { best: findings.best.clone(), stats: findings.stats, ..Findings::default() };
+                self.observer.improved(&summary.solution(&plan, Status::Interrupted));
+            }
+        })
+    }
+
+    fn run_job(
+        &self,
+        problem: &Problem<'_>,
+        settings: &Settings,
+        hints: &Hints,
+        stop: Stop,
+        started: Instant,
+        improved: &(dyn Fn(&Findings) + Sync),
+    ) -> Result<Ended, Error> {
+        let listener = |findings: &Findings, milestone: bool| {
+            let (objective, bound, gap) = (findings.objective(), findings.bound, findings.gap());
+            self.observer.progress(&Progress {
+                alpha: settings.alpha,
+                routes: problem.routes,
+                objective,
+                bound,
+                gap,
+                stats: findings.stats,
+            });
+            if milestone && objective.is_some() {
+                improved(findings);
+            }
+        };
+        let job = Job::new(self, problem, settings, stop.clone(), hints, started, &listener);
+        dispatch(&job)?;
+        let findings = job.finish();
+        Ok(Ended { status: findings.status(settings, &stop), findings })
+    }
+}
+
+fn baseline_settings(settings: &Settings) -> Settings {
+    Settings { alpha: crate::Alpha::ONE, routes: Some(RouteSet::Shortest), baseline: false, ..settings.clone() }
+}
+
+/// Runs the method that the job's settings ask for.
+pub(crate) fn dispatch(job: &Job<'_>) -> Result<(), Error> {
+    match (job.settings.model, job.settings.method) {
+        (_, Method::Dienst) => models::dienst::solve(job),
+        (Model::Capacitated, _) => models::capacitated::solve(job),
+        (Model::Cost, _) => models::cost::solve(job),
+        (Model::Direct, Method::Enumerate | Method::Auto) => models::enumerate::solve(job),
+    }
+}

@@ -1,0 +1,36 @@
+//! How a running solve reports to its caller.
+
+use lineplan_pricing::Alpha;
+
+use crate::{RouteSet, Solution, Statistics};
+
+/// The state of a running solve.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The detour tolerance being solved.
+    pub alpha: Alpha,
+    /// The routes being solved; the shortest while the baseline runs.
+    pub routes: RouteSet,
+    /// The value of the best plan.
+    pub objective: Option<f64>,
+    /// The proven bound.
+    pub bound: Option<f64>,
+    /// The gap between them, as a fraction of the objective.
+    pub gap: Option<f64>,
+    /// The work so far.
+    pub stats: Statistics,
+}
+
+/// Hears from a running solve, possibly on several threads at once. The solve waits for each call.
+pub trait Observer: Sync {
+    /// Called often, at no fixed rate.
+    fn progress(&self, _progress: &Progress) {}
+
+    /// Called with each better plan, and now and then with a better bound, as the solution that a
+    /// cancellation at this moment would give. Plans of the baseline are plans of the solve too.
+    fn improved(&self, _solution: &Solution) {}
+}
+
+/// The observer that ignores everything.
+impl Observer for () {}

@@ -1,0 +1,1 @@
+//! Several train systems.
