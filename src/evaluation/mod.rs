@@ -1,1 +1,236 @@
-//! The valuation of any plan.
+//! The valuation of any plan (thesis 3.4): its broken rules, its travelers' journeys and its loads.
+
+mod journeys;
+mod violations;
+
+use lineplan_lp::Stop;
+use serde::{Deserialize, Serialize};
+
+use crate::models::capacitated::seat;
+use crate::problem::Problem;
+use crate::settings::alpha_as_json;
+use crate::solution::FORMAT;
+use crate::{Alpha, Error, Instance, Line, LineRecord, Model, Plan, Route, RouteSet, Settings, StationId};
+use journeys::Journeys;
+pub use violations::{RuleKind, Violation};
+
+/// How many of the pairs without a direct line are listed.
+const LISTED_PAIRS: usize = 10;
+
+/// What a plan is worth, and which rules it breaks. Its fields are those of `evaluate --json`.
+///
+/// A pair's journey has the fewest changes among those that ride at most α times the shortest time,
+/// and is the quickest such. Where the plan has none that quick, its quickest journeys count instead.
+/// Journeys ignore seats, and changes take no time.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The version of the JSON layout.
+    pub format: u32,
+    /// The name of the instance.
+    pub instance: String,
+    /// The detour tolerance.
+    #[serde(with = "alpha_as_json")]
+    pub alpha: Alpha,
+    /// Whether the plan breaks no rule.
+    pub feasible: bool,
+    /// The rules that it breaks.
+    pub violations: Vec<Violation>,
+    /// Its value in the `direct` model.
+    pub objective: f64,
+    /// Its value when the pairs on a line share its seats.
+    pub seated_travelers: f64,
+    /// The travelers who have a direct line, without weights and without sharing seats.
+    pub direct_travelers: f64,
+    /// The travelers of all pairs.
+    pub travelers: f64,
+    /// Its value in the `cost` model, where the instance has costs. Lines without cars get the cheapest that suffice.
+    pub cost: Option<f64>,
+    /// The shares of all travelers by the changes of their journey.
+    pub transfers: Transfers,
+    /// The ride time of all travelers who have a journey.
+    pub total_travel_time: f64,
+    /// The ride time of one of them; `None` where there are none.
+    pub mean_travel_time: Option<f64>,
+    /// The sum of ride time times frequency over all lines.
+    pub train_time: f64,
+    /// The sum of length times frequency over all lines.
+    pub train_km: f64,
+    /// The load of each line.
+    pub lines: Vec<LineLoad>,
+    /// The load of each link.
+    pub links: Vec<LinkLoad>,
+    /// The ten largest pairs that no line serves, the largest first.
+    pub largest_indirect_pairs: Vec<IndirectPair>,
+}
+
+/// Shares of all travelers. They add up to one, unless there are no travelers.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Transfers {
+    /// With no change.
+    #[serde(rename = "0")]
+    pub direct: f64,
+    /// With one change.
+    #[serde(rename = "1")]
+    pub one: f64,
+    /// With two changes.
+    #[serde(rename = "2")]
+    pub two: f64,
+    /// With three or more.
+    pub more: f64,
+    /// With no journey at all.
+    pub unserved: f64,
+}
+
+/// A line with the travelers whose journeys use it. Lines along the same stretch share them by their seats.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LineLoad {
+    /// The line.
+    #[serde(flatten)]
+    pub line: LineRecord,
+    /// The ride time from end to end.
+    pub time: f64,
+    /// The seats of all its trains.
+    pub seats: f64,
+    /// The travelers on its fullest link.
+    pub load: f64,
+}
+
+/// A link with the travelers whose journeys use it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LinkLoad {
+    /// The id of one end.
+    pub from: String,
+    /// The id of the other end.
+    pub to: String,
+    /// The trains on it.
+    pub trains: u64,
+    /// Their seats.
+    pub seats: f64,
+    /// The travelers on it.
+    pub load: f64,
+}
+
+/// A pair that no line serves within the detour tolerance.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct IndirectPair {
+    /// The id of one station.
+    pub from: String,
+    /// The id of the other station.
+    pub to: String,
+    /// Its travelers.
+    pub travelers: f64,
+    /// The changes of its journey; `None` where it has none.
+    pub changes: Option<usize>,
+}
+
+/// Values `plan` under the detour tolerance `alpha`, whether or not it obeys the rules.
+///
+/// A plan whose lines have cars is held to the rules of the cost model too, and has the seats of
+/// those cars. The only input error is a plan that was made for another network.
+pub fn evaluate(instance: &Instance, plan: &Plan, alpha: Alpha) -> Result<Evaluation, Error> {
+    let (problem, never) = (problem_of(instance, plan, alpha)?, Stop::new());
+    let violations = violations::find(&problem, plan);
+    let mut seats = vec![0.0; instance.pairs().len()];
+    for line in plan.lines() {
+        problem.service.served_by(&line.route).iter().for_each(|pair| seats[pair.index()] += seats_of(instance, line));
+    }
+    let direct = || instance.pairs().iter().zip(&seats).map(|(pair, &seats)| (pair, pair.travelers.min(seats)));
+    let journeys = Journeys::new(&problem, plan);
+    let (total_travel_time, mean_travel_time) = journeys.travel_time();
+    let per_train = |amount: &dyn Fn(&Route) -> f64| {
+        plan.lines().iter().fold(0.0, |sum, line| sum + f64::from(line.frequency) * amount(&line.route))
+    };
+    Ok(Evaluation {
+        format: FORMAT,
+        instance: instance.name().to_owned(),
+        alpha,
+        feasible: violations.is_empty(),
+        violations,
+        objective: direct().fold(0.0, |sum, (pair, travelers)| sum + pair.weight * travelers),
+        seated_travelers: seat(&problem, plan, |line| seats_of(instance, line), &never)?.value,
+        direct_travelers: direct().fold(0.0, |sum, (_, travelers)| sum + travelers),
+        travelers: instance.travelers(),
+        cost: None,
+        transfers: journeys.transfers(),
+        total_travel_time,
+        mean_travel_time,
+        train_time: per_train(&|route| route.time(instance.network())),
+        train_km: per_train(&|route| instance.length(route)),
+        lines: line_loads(instance, plan, &journeys),
+        links: link_loads(instance, plan, &journeys),
+        largest_indirect_pairs: largest_indirect_pairs(instance, &seats, &journeys),
+    })
+}
+
+/// The limits on links and the planners' rules that `plan` breaks. Much quicker than [`evaluate`],
+/// which also checks the trains and seats of the cost model.
+pub fn violations(instance: &Instance, plan: &Plan) -> Result<Vec<Violation>, Error> {
+    Ok(violations::find(&problem_of(instance, plan, Alpha::ONE)?, plan))
+}
+
+/// The seats of all trains of `line`: those of its cars where it has any.
+pub(crate) fn seats_of(instance: &Instance, line: &Line) -> f64 {
+    let cars = line.cars.zip(instance.costs()).map(|(cars, costs)| f64::from(cars) * costs.car_capacity);
+    f64::from(line.frequency) * cars.unwrap_or(instance.capacity())
+}
+
+fn has_cars(plan: &Plan) -> bool {
+    plan.lines().iter().any(|line| line.cars.is_some())
+}
+
+fn problem_of<'a>(instance: &'a Instance, plan: &Plan, alpha: Alpha) -> Result<Problem<'a>, Error> {
+    let fits = |line: &Line| Route::new(instance.network(), line.route.stations()).is_ok_and(|own| own == line.route);
+    if !plan.lines().iter().all(fits) {
+        let name = instance.name();
+        return Err(Error::Input(format!("the plan was made for another network than {name}: build it from {name}")));
+    }
+    let model = if has_cars(plan) && instance.costs().is_some() { Model::Cost } else { Model::Direct };
+    Ok(Problem::new(instance, &Settings { alpha, model, routes: Some(RouteSet::All), ..Settings::default() }))
+}
+
+fn id(instance: &Instance, station: StationId) -> String {
+    instance.stations()[station.index()].id.clone()
+}
+
+fn line_loads(instance: &Instance, plan: &Plan, journeys: &Journeys) -> Vec<LineLoad> {
+    let load = |(line, loads): (&Line, &Vec<f64>)| LineLoad {
+        line: LineRecord::new(instance, line),
+        time: line.route.time(instance.network()),
+        seats: seats_of(instance, line),
+        load: loads.iter().copied().fold(0.0, f64::max),
+    };
+    plan.lines().iter().zip(&journeys.loads).map(load).collect()
+}
+
+fn link_loads(instance: &Instance, plan: &Plan, journeys: &Journeys) -> Vec<LinkLoad> {
+    let unused =
+        |from, to| LinkLoad { from: id(instance, from), to: id(instance, to), trains: 0, seats: 0.0, load: 0.0 };
+    let mut links: Vec<LinkLoad> = instance.links().iter().map(|link| unused(link.from, link.to)).collect();
+    for (line, loads) in plan.lines().iter().zip(&journeys.loads) {
+        for (link, load) in line.route.links().iter().zip(loads) {
+            let link = &mut links[link.index()];
+            link.trains += u64::from(line.frequency);
+            link.seats += seats_of(instance, line);
+            link.load += load;
+        }
+    }
+    links
+}
+
+fn largest_indirect_pairs(instance: &Instance, seats: &[f64], journeys: &Journeys) -> Vec<IndirectPair> {
+    let pairs = instance.pairs();
+    let mut indirect: Vec<usize> = (0..pairs.len()).filter(|&pair| seats[pair] == 0.0).collect();
+    indirect.sort_by(|&a, &b| pairs[b].travelers.total_cmp(&pairs[a].travelers));
+    let record = |at: usize| IndirectPair {
+        from: id(instance, pairs[at].from),
+        to: id(instance, pairs[at].to),
+        travelers: pairs[at].travelers,
+        changes: journeys.changes(at),
+    };
+    indirect.into_iter().take(LISTED_PAIRS).map(record).collect()
+}

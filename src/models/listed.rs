@@ -67,12 +67,25 @@ pub(crate) fn solve_whole(
     };
     let outcome = program.solve_integer(options, &job.stop, &mut report)?;
     report(&outcome.best);
-    match (outcome.end, job.objective()) {
-        (IntegerEnd::Infeasible, None) => job.prove_infeasible(),
-        (IntegerEnd::Infeasible, Some(_)) | (IntegerEnd::Solved, None) => {
-            return Err(Error::Solver("HiGHS and the exact check disagree on whether there is a plan; round the instance's numbers to fewer digits".into()));
-        }
-        _ => {}
+    match outcome.end {
+        IntegerEnd::Infeasible => conclude_infeasible(job),
+        IntegerEnd::Solved if job.objective().is_none() => Err(disagreement()),
+        _ => Ok(()),
     }
+}
+
+/// Reports that HiGHS found the job's problem, or a relaxation of it, infeasible.
+pub(crate) fn conclude_infeasible(job: &Job<'_>) -> Result<(), Error> {
+    if job.objective().is_some() {
+        return Err(disagreement());
+    }
+    job.prove_infeasible();
     Ok(())
+}
+
+fn disagreement() -> Error {
+    Error::Solver(
+        "HiGHS and the exact check disagree on whether there is a plan; round the instance's numbers to fewer digits"
+            .into(),
+    )
 }

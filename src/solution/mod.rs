@@ -68,6 +68,9 @@ pub struct Baseline {
     pub bound_gap: Option<f64>,
     /// The value, at the solution's tolerance, of the best end-to-end linking of its lines (thesis 5.8.4).
     pub linked: Option<f64>,
+    /// Whether it is proven that no linking of its lines is worth more than `linked`.
+    #[serde(default)]
+    pub linked_optimal: Option<bool>,
     /// Its best plan.
     #[serde(default)]
     pub lines: Vec<LineRecord>,
@@ -96,7 +99,8 @@ pub struct Solution {
     pub bound: Option<f64>,
     /// `|bound − objective| / objective`.
     pub gap: Option<f64>,
-    /// The plan's value when the pairs on a line share its seats.
+    /// The plan's value when the pairs on a line share its seats. In the `direct` model, the optimum
+    /// of the `capacitated` model lies between this and `bound`.
     pub seated_travelers: Option<f64>,
     /// The travelers of all pairs.
     pub travelers: f64,

@@ -3,15 +3,16 @@
 use std::time::Instant;
 
 use super::summary::{Ended, Summary};
-use super::{Hints, Solver, baseline_settings};
+use super::{Findings, Hints, Solver, baseline_settings};
 use crate::solution::FORMAT;
-use crate::{Alpha, Comparison, Error, Settings, Solution};
+use crate::{Alpha, Comparison, Error, Settings, Solution, Status};
 
 impl Solver<'_> {
     /// Solves the baseline once, and then the instance for each of `alphas` in place of the
     /// settings' tolerance. The time limit holds for each of these solves.
     ///
-    /// Each solve starts from the plans and routes of smaller tolerances.
+    /// Each solve starts from the plans and routes of smaller tolerances. After a cancellation,
+    /// the tolerances that had not begun are reported as interrupted, without a plan.
     pub fn compare(&self, alphas: &[Alpha]) -> Result<Comparison, Error> {
         self.validate()?;
         let mut hints = self.first_hints();
@@ -61,6 +62,11 @@ impl Solver<'_> {
             let (started, stop) = (Instant::now(), self.stop.within(self.settings.duration()));
             let mut summary = Summary::new(self.instance, &Settings { alpha, ..self.settings.clone() });
             summary.baseline = baseline.cloned();
+            if stop.is_cancelled() {
+                solutions.push((position, summary.solution(&Findings::default(), Status::Interrupted)));
+                continue;
+            }
+            summary.link(&mut hints, &stop)?;
             let run = self.run(&summary, &hints, stop.clone(), started)?;
             hints.learn(&run.findings);
             solutions.push((position, summary.conclude(&run, &stop)?));

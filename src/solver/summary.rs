@@ -2,10 +2,15 @@
 
 use lineplan_lp::Stop;
 
-use super::Findings;
+use super::{Findings, Hints};
+use crate::models::capacitated::{seated_value, with_grace};
+use crate::models::linking;
 use crate::problem::Problem;
 use crate::solution::FORMAT;
-use crate::{Baseline, Error, Instance, LineRecord, Plan, Settings, Solution, Status};
+use crate::{Baseline, Error, Instance, LineRecord, Model, Plan, RouteSet, Settings, Solution, Status};
+
+/// The share of a time limit that linking the baseline's lines may take before the main solve starts.
+const LINKING_SHARE: f64 = 0.05;
 
 /// A run that is over.
 #[derive(Debug, Clone)]
@@ -14,11 +19,21 @@ pub(super) struct Ended {
     pub findings: Findings,
 }
 
+/// The best linking that was found for a plan of the baseline.
+#[derive(Debug, Clone)]
+struct Linked {
+    original: Plan,
+    plan: Plan,
+    value: f64,
+    optimal: bool,
+}
+
 /// What all solutions of one solve have in common.
 pub(super) struct Summary<'a> {
     pub problem: Problem<'a>,
     pub settings: Settings,
     pub baseline: Option<Ended>,
+    linked: Option<Linked>,
     hash: String,
 }
 
@@ -26,12 +41,68 @@ impl<'a> Summary<'a> {
     pub fn new(instance: &'a Instance, settings: &Settings) -> Self {
         let routes = settings.route_set();
         let settings = Settings { routes: Some(routes), threads: Some(settings.thread_count()), ..settings.clone() };
-        Self { problem: Problem::new(instance, &settings), settings, baseline: None, hash: instance.hash() }
+        Self {
+            problem: Problem::new(instance, &settings),
+            settings,
+            baseline: None,
+            linked: None,
+            hash: instance.hash(),
+        }
+    }
+
+    /// Links the lines of the baseline, and adds the result to `hints`.
+    pub fn link(&mut self, hints: &mut Hints, stop: &Stop) -> Result<(), Error> {
+        self.linked = self.linking(&stop.within(self.settings.duration().mul_f64(LINKING_SHARE)))?;
+        hints.plans.extend(self.linked.iter().map(|linked| linked.plan.clone()));
+        Ok(())
+    }
+
+    fn baseline_plan(&self) -> Option<&Plan> {
+        self.baseline.as_ref()?.findings.best.as_ref().map(|(plan, _)| plan)
+    }
+
+    /// The linking, unless the baseline has found another plan since.
+    fn current_linking(&self) -> Option<&Linked> {
+        self.linked.as_ref().filter(|linked| Some(&linked.original) == self.baseline_plan())
+    }
+
+    fn linking(&self, stop: &Stop) -> Result<Option<Linked>, Error> {
+        let baseline = self.baseline.as_ref().and_then(|baseline| baseline.findings.best.as_ref());
+        let Some((original, unlinked)) = baseline.filter(|_| self.settings.model != Model::Cost) else {
+            return Ok(None);
+        };
+        let unrestricted;
+        let problem = if self.problem.routes == RouteSet::All {
+            &self.problem
+        } else {
+            let settings = Settings { routes: Some(RouteSet::All), ..self.settings.clone() };
+            unrestricted = Problem::new(self.problem.instance, &settings);
+            &unrestricted
+        };
+        let best = linking::link(problem, original, stop)?;
+        // Linking takes nobody's seat away, and no linking seats more than the best one serves.
+        let value = match self.settings.model {
+            Model::Capacitated => seated_value(problem, &best.plan, stop)?.unwrap_or(*unlinked),
+            _ => best.value,
+        };
+        let optimal = best.proven && value >= best.value * (1.0 - super::job::OPTIMALITY_TOLERANCE);
+        Ok(Some(Linked { original: original.clone(), plan: best.plan, value, optimal }))
     }
 
     /// The final solution of a run. Work that is too costly for every interim solution belongs here.
-    pub fn conclude(&self, run: &Ended, _stop: &Stop) -> Result<Solution, Error> {
-        Ok(self.solution(&run.findings, run.status))
+    pub fn conclude(&self, run: &Ended, stop: &Stop) -> Result<Solution, Error> {
+        let (mut solution, stop) = (self.solution(&run.findings, run.status), with_grace(stop));
+        if let Some((plan, value)) = run.findings.best.as_ref().filter(|_| self.settings.model == Model::Direct) {
+            // The two values are summed in different orders, which must not make them differ.
+            let level = |seated: f64| if seated >= value * (1.0 - 1e-12) { *value } else { seated };
+            solution.seated_travelers = seated_value(&self.problem, plan, &stop)?.map(level);
+        }
+        if let Some(baseline) = solution.baseline.as_mut().filter(|baseline| baseline.linked.is_none())
+            && let Some(linked) = self.linking(&stop)?
+        {
+            (baseline.linked, baseline.linked_optimal) = (Some(linked.value), Some(linked.optimal));
+        }
+        Ok(solution)
     }
 
     pub fn solution(&self, findings: &Findings, status: Status) -> Solution {
@@ -46,7 +117,7 @@ impl<'a> Summary<'a> {
             objective: findings.objective(),
             bound: findings.bound,
             gap: findings.gap(),
-            seated_travelers: None,
+            seated_travelers: findings.objective().filter(|_| self.settings.model == Model::Capacitated),
             travelers: instance.travelers(),
             direct_travelers: findings.best.as_ref().map(|(plan, _)| self.direct_travelers(plan)),
             baseline: self.baseline.as_ref().map(|baseline| self.against(baseline, findings)),
@@ -80,7 +151,8 @@ impl<'a> Summary<'a> {
             bound: baseline.findings.bound,
             gain: relative(findings.objective()),
             bound_gap: relative(findings.bound),
-            linked: None,
+            linked: self.current_linking().map(|linked| linked.value),
+            linked_optimal: self.current_linking().map(|linked| linked.optimal),
             lines: self.lines(&baseline.findings),
         }
     }

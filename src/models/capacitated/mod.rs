@@ -1,8 +1,134 @@
 //! The `capacitated` model (LOP).
+//!
+//! The `direct` model gives a first plan and a bound. Over listed routes, a relaxation is then
+//! solved again and again, each time with the seats of more routes written out, until it values its
+//! own best plan exactly.
 
-use crate::Error;
-use crate::solver::Job;
+mod formulation;
+mod odd_sets;
+mod rounds;
+mod seating;
 
-pub(crate) fn solve(_job: &Job<'_>) -> Result<(), Error> {
-    Err(Error::Input("this model or method is not built yet".into()))
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use lineplan_lp::{Program, Stop};
+use lineplan_pricing::Route;
+
+use crate::problem::Problem;
+use crate::solver::{Findings, Job, dispatch};
+use crate::{Error, Method, Model, Plan, RouteSet, Settings};
+use formulation::Formulation;
+use rounds::Scope;
+pub(crate) use seating::{seat, seated_value};
+
+/// Where all routes are at most this many, they are listed and the model is solved exactly.
+const FEW_ROUTES: usize = 10_000;
+/// The most routes of the `direct` solve among which a better seated plan is sought.
+const MOST_CANDIDATES: usize = 2_000;
+/// The share of the time for the `direct` model where routes are listed, and where it gives the only bound.
+const DIRECT_SHARES: (f64, f64) = (0.25, 0.75);
+/// The gap at which a `direct` plan is good enough as a start.
+const START_GAP: f64 = 0.01;
+/// How long after the stop a plan may still be seated.
+const GRACE: Duration = Duration::from_millis(300);
+
+/// The power of two in which `greatest` counts about a thousand, so that the solver's absolute
+/// tolerances mean the same for every instance.
+fn unit_for(greatest: f64) -> f64 {
+    if greatest > 0.0 { (greatest.log2().ceil() - 10.0).exp2() } else { 1.0 }
+}
+
+/// The whole model over `routes`, with its objective in multiples of `unit`. The routes' frequencies come first.
+pub(crate) fn program(problem: &Problem<'_>, routes: &[Route], unit: f64) -> Program {
+    let never = Stop::new();
+    Formulation::new(problem, routes, &never)
+        .and_then(|formulation| formulation.program(&vec![true; routes.len()], unit, &never))
+        .expect("a stop that nobody holds does not fire")
+}
+
+pub(crate) fn solve(job: &Job<'_>) -> Result<(), Error> {
+    let problem = job.problem;
+    for plan in &job.hints.plans {
+        offer(job, plan, &job.stop)?;
+    }
+    let listable = problem.routes != RouteSet::All
+        || job.settings.method == Method::Enumerate
+        || problem.rules.list(problem.network(), FEW_ROUTES, &job.stop).is_ok();
+    let direct = solve_direct(job, listable)?;
+    if job.is_finished() {
+        return Ok(());
+    }
+    if listable {
+        let Some(routes) = problem.list_routes(&job.stop)? else { return Ok(()) };
+        job.record(|stats| stats.columns = routes.len() as u64);
+        return rounds::solve(job, &routes, Scope::AllRoutes);
+    }
+    let best = job.findings().best.clone();
+    let plans = job.hints.plans.iter().chain(best.iter().chain(&direct.best).map(|(plan, _)| plan));
+    let mut routes: Vec<Route> = plans.flat_map(Plan::lines).map(|line| line.route.clone()).collect();
+    routes.extend(direct.routes.into_iter().take(MOST_CANDIDATES));
+    routes.retain(|route| problem.allows(route));
+    routes.sort();
+    routes.dedup();
+    rounds::solve(job, &routes, Scope::SomeRoutes)
+}
+
+/// Keeps `plan` if it is valid and its seating beats the best.
+///
+/// If `stop` fires, the first plan is kept with the value of a greedy seating.
+fn offer(job: &Job<'_>, plan: &Plan, stop: &Stop) -> Result<(), Error> {
+    let problem = job.problem;
+    if job.objective().is_none_or(|best| problem.direct_value(plan) > best) && problem.admits(plan) {
+        let seats = |line: &crate::Line| problem.instance.capacity() * f64::from(line.frequency);
+        let seated = seat(problem, plan, seats, stop)?;
+        if seated.exact || job.objective().is_none() {
+            job.offer(plan.clone(), seated.value);
+        }
+    }
+    Ok(())
+}
+
+/// Solves the `direct` model, whose plans are plans of the job and whose bounds are bounds of it.
+fn solve_direct(job: &Job<'_>, listable: bool) -> Result<Findings, Error> {
+    let (share, gap) = if listable { (DIRECT_SHARES.0, START_GAP) } else { (DIRECT_SHARES.1, 0.0) };
+    let settings = Settings {
+        model: Model::Direct,
+        routes: Some(job.problem.routes),
+        gap: job.settings.gap.max(gap),
+        ..job.settings.clone()
+    };
+    let stop = job.stop.remaining().map_or_else(|| job.stop.clone(), |left| job.stop.within(left.mul_f64(share)));
+    // The first plan is seated at once, so that there is one to show; which later ones are seen depends on the clock.
+    let failure: Mutex<Option<Error>> = Mutex::new(None);
+    let listener = |findings: &Findings, _: bool| {
+        if let Some((plan, _)) = findings.best.as_ref().filter(|_| job.objective().is_none())
+            && let Err(error) = offer(job, plan, &job.stop)
+        {
+            *failure.lock().unwrap_or_else(PoisonError::into_inner) = Some(error);
+        }
+        findings.bound.into_iter().for_each(|bound| job.prove(bound));
+        job.record(|stats| *stats = findings.stats);
+    };
+    let direct = Job::new(job.solver, job.problem, &settings, stop, job.hints, Instant::now(), &listener);
+    dispatch(&direct)?;
+    let findings = direct.finish();
+    failure.into_inner().unwrap_or_else(PoisonError::into_inner).map_or(Ok(()), Err)?;
+    if findings.infeasible {
+        job.prove_infeasible();
+    }
+    if let Some((plan, _)) = &findings.best {
+        offer(job, plan, &with_grace(&job.stop))?;
+    }
+    job.findings().routes.clone_from(&findings.routes);
+    Ok(findings)
+}
+
+/// `stop`, or a short time from now where that is later.
+pub(crate) fn with_grace(stop: &Stop) -> Stop {
+    if stop.is_cancelled() || stop.remaining().is_some_and(|left| left < GRACE) {
+        Stop::new().within(GRACE)
+    } else {
+        stop.clone()
+    }
 }

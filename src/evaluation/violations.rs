@@ -1,0 +1,115 @@
+//! The rules that a plan breaks, in words.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::id;
+use crate::problem::Problem;
+use crate::{Plan, Quantity, Route};
+
+/// A kind of rule.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum RuleKind {
+    /// Lines end in yards.
+    Yard,
+    /// A link's fewest and most trains.
+    LinkFrequency,
+    /// A forbidden turn.
+    ForbiddenTurn,
+    /// The least or greatest ride time of a line.
+    RouteTime,
+    /// The cap on the sum of all frequencies.
+    TotalFrequency,
+    /// The cap on train kilometers.
+    TrainKm,
+    /// The fewest trains through a sequence of stations.
+    Section,
+    /// A line that is fixed in advance.
+    FixedLine,
+    /// The frequencies, train lengths and seats of the cost model.
+    CostModel,
+}
+
+/// One breach of a rule.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Violation {
+    /// The kind of rule.
+    pub rule: RuleKind,
+    /// Where and by how much it is broken.
+    pub message: String,
+}
+
+impl Violation {
+    pub(super) fn new(rule: RuleKind, message: String) -> Self {
+        Self { rule, message }
+    }
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.message)
+    }
+}
+
+pub(super) fn find(problem: &Problem<'_>, plan: &Plan) -> Vec<Violation> {
+    let mut found: Vec<Violation> = plan.lines().iter().flat_map(|line| of_route(problem, &line.route)).collect();
+    for constraint in &problem.constraints {
+        let amount = problem.amount(&constraint.quantity, plan);
+        if constraint.violation(amount) == 0.0 {
+            continue;
+        }
+        let (rule, subject) = match &constraint.quantity {
+            Quantity::Link(link) => {
+                let (from, to) = problem.network().ends(*link);
+                let (from, to) = (id(problem.instance, from), id(problem.instance, to));
+                (RuleKind::LinkFrequency, format!("link {from}–{to} has frequency"))
+            }
+            Quantity::Section(path) => (RuleKind::Section, format!("section {} has frequency", name(problem, path))),
+            Quantity::Route(route) => {
+                (RuleKind::FixedLine, format!("fixed line {} has frequency", name(problem, route)))
+            }
+            Quantity::Trains => (RuleKind::TotalFrequency, "the total frequency is".to_owned()),
+            Quantity::TrainLength => (RuleKind::TrainKm, "the train kilometers are".to_owned()),
+            Quantity::Turns(_) | Quantity::Ends(..) | Quantity::Serving(_) => {
+                unreachable!("only cuts and branches bound this quantity")
+            }
+        };
+        let (side, limit) =
+            if amount < constraint.lower { ("least", constraint.lower) } else { ("most", constraint.upper) };
+        found.push(Violation::new(rule, format!("{subject} {}, and must be at {side} {limit}", rounded(amount))));
+    }
+    found
+}
+
+fn of_route(problem: &Problem<'_>, route: &Route) -> Vec<Violation> {
+    let (network, rules) = (problem.network(), problem.instance.rules());
+    let mut found = Vec::new();
+    let mut note =
+        |rule, fault: String| found.push(Violation::new(rule, format!("line {} {fault}", name(problem, route))));
+    for end in <[_; 2]>::from(route.ends()).into_iter().filter(|&end| !network.is_yard(end)) {
+        note(RuleKind::Yard, format!("ends at {}, which is no yard", id(problem.instance, end)));
+    }
+    for turn in rules.forbidden_turns.iter().filter(|turn| route.contains(turn)) {
+        note(RuleKind::ForbiddenTurn, format!("takes the forbidden turn {}", name(problem, turn)));
+    }
+    let time = route.time(network);
+    let short = rules.min_route_time.filter(|_| time < problem.rules.min_time()).map(|limit| ("least", limit));
+    let long = rules.max_route_time.filter(|_| time > problem.rules.max_time()).map(|limit| ("most", limit));
+    for (side, limit) in short.into_iter().chain(long) {
+        note(RuleKind::RouteTime, format!("takes {}, and must take at {side} {limit}", rounded(time)));
+    }
+    found
+}
+
+fn name(problem: &Problem<'_>, route: &Route) -> String {
+    route.stations().iter().map(|&station| id(problem.instance, station)).collect::<Vec<_>>().join("–")
+}
+
+/// `value` to twelve digits, which hides the rounding error of a sum.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.11e}").parse().unwrap_or(value) + 0.0
+}
