@@ -1,10 +1,12 @@
 //! An instance under one detour tolerance and one route set: what every method solves.
 
+pub(crate) mod paths;
+
 use lineplan_lp::Stop;
 use lineplan_pricing::{Network, PairId, Route, RouteRules, Service, Unlisted};
 
 use crate::quantity::{Constraint, Quantity};
-use crate::{Error, Instance, Plan, RouteSet, Settings};
+use crate::{Error, Instance, Link, Model, Plan, RouteSet, Settings};
 
 /// The most routes that are ever listed.
 const MAX_LISTED_ROUTES: usize = 1_000_000;
@@ -40,6 +42,8 @@ impl Worth {
 pub(crate) struct Problem<'a> {
     pub instance: &'a Instance,
     pub routes: RouteSet,
+    /// The most routes between two yards under [`RouteSet::KShortest`].
+    routes_per_pair: usize,
     pub service: Service,
     /// Which paths are routes. The routes of fixed lines count even where these rules say no.
     pub rules: RouteRules,
@@ -56,9 +60,10 @@ impl<'a> Problem<'a> {
         Self {
             instance,
             routes,
+            routes_per_pair: settings.routes_per_pair,
             service: Service::new(instance.shared_network(), pairs, alpha),
-            rules: route_rules(instance, routes),
-            constraints: constraints(instance),
+            rules: route_rules(instance, routes, settings.model),
+            constraints: constraints(instance, settings.model),
             worths: instance
                 .pairs()
                 .iter()
@@ -107,7 +112,14 @@ impl<'a> Problem<'a> {
 
     /// Whether a plan may use `route`.
     pub fn allows(&self, route: &Route) -> bool {
-        let listed = self.routes != RouteSet::Pool || self.instance.pool().contains(route);
+        let (first, last) = route.ends();
+        let listed = match self.routes {
+            RouteSet::All | RouteSet::Shortest => true,
+            RouteSet::Pool => self.instance.pool().contains(route),
+            RouteSet::KShortest => {
+                paths::routes_between(self.network(), first, last, self.routes_per_pair).contains(route)
+            }
+        };
         listed && self.rules.allows(self.network(), route)
             || self.instance.rules().fixed_lines.iter().any(|line| line.route == *route)
     }
@@ -159,6 +171,7 @@ impl<'a> Problem<'a> {
                 .filter(|route| self.rules.allows(self.network(), route))
                 .cloned()
                 .collect()),
+            RouteSet::KShortest => self.list_few_shortest(stop),
             _ => self.rules.list(self.network(), MAX_LISTED_ROUTES, stop),
         };
         let mut routes: Vec<Route> = match listed {
@@ -177,9 +190,32 @@ impl<'a> Problem<'a> {
         routes.dedup();
         Ok(Some(routes))
     }
+
+    /// The few shortest routes between each two yards, without those that the rules forbid.
+    fn list_few_shortest(&self, stop: &Stop) -> Result<Vec<Route>, Unlisted> {
+        let (network, mut routes) = (self.network(), Vec::new());
+        for first in network.yards() {
+            for last in network.yards().filter(|&last| first < last) {
+                if stop.is_due() {
+                    return Err(Unlisted::Stopped);
+                }
+                let between = paths::routes_between(network, first, last, self.routes_per_pair);
+                routes.extend(between.into_iter().filter(|route| self.rules.allows(network, route)));
+                if routes.len() > MAX_LISTED_ROUTES {
+                    return Err(Unlisted::TooMany);
+                }
+            }
+        }
+        Ok(routes)
+    }
 }
 
-fn route_rules(instance: &Instance, routes: RouteSet) -> RouteRules {
+/// The most trains on `link`: in the cost model, what the `[cost]` table says, if it does.
+fn most_trains(instance: &Instance, link: &Link, model: Model) -> u32 {
+    instance.costs().filter(|_| model == Model::Cost).and_then(|costs| costs.max_freq).unwrap_or(link.max_freq)
+}
+
+fn route_rules(instance: &Instance, routes: RouteSet, model: Model) -> RouteRules {
     let (network, given) = (instance.network(), instance.rules());
     let mut rules = RouteRules::new(network);
     if routes == RouteSet::Shortest {
@@ -187,18 +223,21 @@ fn route_rules(instance: &Instance, routes: RouteSet) -> RouteRules {
     }
     rules.limit_time(given.min_route_time.unwrap_or(0.0), given.max_route_time.unwrap_or(f64::INFINITY));
     given.forbidden_turns.iter().flat_map(|path| path.turns(network)).for_each(|turn| rules.close_turn(turn));
-    network.links().filter(|link| instance.links()[link.index()].max_freq == 0).for_each(|link| rules.close_link(link));
+    network
+        .links()
+        .filter(|link| most_trains(instance, &instance.links()[link.index()], model) == 0)
+        .for_each(|link| rules.close_link(link));
     rules
 }
 
-fn constraints(instance: &Instance) -> Vec<Constraint> {
+fn constraints(instance: &Instance, model: Model) -> Vec<Constraint> {
     let rules = instance.rules();
     let links = instance.network().links().zip(instance.links());
     links
         .map(|(id, link)| Constraint {
             quantity: Quantity::Link(id),
             lower: link.min_freq.into(),
-            upper: link.max_freq.into(),
+            upper: most_trains(instance, link, model).into(),
         })
         .chain(rules.max_total_frequency.map(|most| Constraint::at_most(Quantity::Trains, most.into())))
         .chain(rules.max_train_km.map(|most| Constraint::at_most(Quantity::TrainLength, most)))

@@ -1,5 +1,9 @@
 //! The `cost` model.
 
+mod appraisal;
+
+pub(crate) use appraisal::appraise;
+
 use crate::Error;
 use crate::solver::Job;
 
