@@ -1,0 +1,140 @@
+//! The drawings of one study: as files, and as a section of the page.
+
+use minijinja::{Value, context};
+use serde_json::json;
+
+use super::chart;
+use super::map::Atlas;
+use super::render::Renderer;
+use super::study::{Study, routes, word};
+use crate::{Alpha, Error, Line, LineRecord, RouteSet, Solution, Status};
+
+/// The rows of the table of unserved pairs.
+const UNSERVED_ROWS: usize = 15;
+
+pub(super) struct Figures<'a> {
+    study: &'a Study,
+    renderer: &'a Renderer,
+    atlas: Atlas<'a>,
+    /// The distinct plans of the study. A run without a plan has one without lines.
+    plans: Vec<Vec<Line>>,
+    /// The position among them of each run's plan, and of the baseline's.
+    run_plans: Vec<usize>,
+    baseline_plan: Option<usize>,
+}
+
+fn status(status: Status) -> &'static str {
+    match status {
+        Status::Optimal => "optimal",
+        Status::GapLimit => "gap limit",
+        Status::TimeLimit => "time limit",
+        Status::Interrupted => "interrupted",
+        Status::Infeasible => "infeasible",
+    }
+}
+
+fn tolerance(alpha: Alpha) -> String {
+    if alpha == Alpha::INFINITE { "∞".to_owned() } else { alpha.to_string() }
+}
+
+impl<'a> Figures<'a> {
+    pub fn new(study: &'a Study, renderer: &'a Renderer) -> Result<Self, Error> {
+        let mut plans: Vec<Vec<Line>> = Vec::new();
+        let mut enter = |records: &[LineRecord]| -> Result<usize, Error> {
+            let lines = study.scene.lines(records)?;
+            Ok(plans.iter().position(|plan| *plan == lines).unwrap_or_else(|| {
+                plans.push(lines);
+                plans.len() - 1
+            }))
+        };
+        let run_plans = study.runs.iter().map(|run| enter(&run.lines)).collect::<Result<_, _>>()?;
+        let baseline = study.baseline().filter(|baseline| baseline.objective.is_some());
+        let baseline_plan = baseline.map(|baseline| enter(baseline.lines)).transpose()?;
+        Ok(Self { study, renderer, atlas: Atlas::new(&study.scene, &plans), plans, run_plans, baseline_plan })
+    }
+
+    fn map(&self, plan: usize, alone: bool) -> Value {
+        self.atlas.map(&format!("Line plan for {}", self.study.first().instance), &self.plans[plan], alone)
+    }
+
+    /// The SVG files: the best run's map and progress, the baseline's map, and the chart of gains.
+    pub fn files(&self) -> Result<Vec<(&'static str, String)>, Error> {
+        let (study, best) = (self.study, self.study.best());
+        let compared = study.runs.iter().any(|run| run.routes != RouteSet::Shortest);
+        let drawings = [
+            ("map.svg", "map.svg", Some(self.map(self.run_plans[best], true))),
+            ("baseline-map.svg", "map.svg", self.baseline_plan.filter(|_| compared).map(|plan| self.map(plan, true))),
+            ("gain.svg", "chart.svg", chart::gain(study)),
+            ("progress.svg", "chart.svg", chart::progress(study, &study.runs[best])),
+        ];
+        let render = |(name, template, values): (_, _, Option<Value>)| {
+            Some(self.renderer.render(template, values?).map(|text| (name, text)))
+        };
+        drawings.into_iter().filter_map(render).collect()
+    }
+
+    /// The values of one section of `page.html`.
+    pub fn section(&self) -> Result<Value, Error> {
+        let (study, scene, first) = (self.study, &self.study.scene, self.study.first());
+        let maps = (0..self.plans.len()).map(|plan| self.renderer.embed("map.svg", self.map(plan, false)));
+        let runs = study.runs.iter().zip(&self.run_plans).map(|(run, &plan)| self.run(run, plan));
+        let baseline = study.baseline().map(|baseline| {
+            let plan = self.baseline_plan.map(|plan| self.plan(plan, Alpha::ONE));
+            context! { status => status(baseline.status), objective => baseline.objective, plan }
+        });
+        let pairs: Vec<_> = scene.pairs.iter().map(|&(a, b, travelers)| json!([a, b, travelers])).collect();
+        // With every `<` escaped, no name can end the script element that holds the data.
+        let data = json!({ "names": scene.labels, "pairs": pairs }).to_string().replace('<', "\\u003c");
+        Ok(context! {
+            name => &first.instance, model => word(first.model), measure => study.measure(),
+            source => &first.network.0.source, hash => &first.instance_hash, travelers => first.travelers,
+            stations => &scene.labels, links => scene.network.link_count(), capacity => scene.capacity,
+            located => 2 * scene.places.iter().flatten().count() >= scene.places.len(),
+            maps => maps.collect::<Result<Vec<_>, _>>()?, runs => runs.collect::<Result<Vec<_>, _>>()?,
+            best => study.best(), baseline, gain => self.chart(chart::gain(study))?, data => Value::from_safe_string(data),
+        })
+    }
+
+    fn chart(&self, values: Option<Value>) -> Result<Option<Value>, Error> {
+        values.map(|values| self.renderer.embed("chart.svg", values)).transpose()
+    }
+
+    fn run(&self, run: &Solution, plan: usize) -> Result<Value, Error> {
+        let (gain, bound_gap) = self.study.gains(run);
+        let shared = context! {
+            routes => routes(run), alpha => tolerance(run.alpha), status => status(run.status),
+            objective => run.objective, bound => run.bound, gap => run.gap, gain, bound_gap,
+            seated => run.seated_travelers, share => run.direct_travelers.filter(|_| run.travelers > 0.0).map(|direct| direct / run.travelers),
+        };
+        Ok(context! {
+            seconds => run.stats.seconds, version => &run.version, seed => run.options.seed,
+            method => word(run.options.method), threads => run.options.threads, limit => run.options.time_limit,
+            plan => self.plan(plan, run.alpha), progress => self.chart(chart::progress(self.study, run))?, ..shared
+        })
+    }
+
+    /// The tables of a plan under a tolerance.
+    fn plan(&self, plan: usize, alpha: Alpha) -> Value {
+        let (scene, lines) = (&self.study.scene, &self.plans[plan]);
+        let rows = lines.iter().zip(self.atlas.colours(lines)).map(|(line, colour)| {
+            let (stops, (first, last)) = (line.route.stations(), line.route.ends());
+            let time = line.route.time(&scene.network);
+            let serves: String =
+                scene.rides(&line.route, alpha).iter().map(|ride| if ride.2 { '1' } else { '0' }).collect();
+            context! {
+                colour, time, serves, frequency => line.frequency, cars => line.cars,
+                detour => time / scene.network.distance(first, last),
+                stops => Value::from_iter(stops.iter().map(|stop| stop.index())),
+                names => Value::from_iter(stops.iter().map(|&stop| scene.label(stop))),
+            }
+        });
+        let unserved = scene.unserved(lines, alpha).into_iter().take(UNSERVED_ROWS).map(|pair| {
+            let (a, b) = pair.stations;
+            context! { a, b, from => &scene.labels[a], to => &scene.labels[b], travelers => pair.travelers, left => pair.left }
+        });
+        context! {
+            map => plan, lines => Value::from_iter(rows), unserved => Value::from_iter(unserved),
+            cars => lines.iter().any(|line| line.cars.is_some()),
+        }
+    }
+}

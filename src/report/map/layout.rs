@@ -1,0 +1,165 @@
+//! Where the stations are drawn.
+
+use std::collections::VecDeque;
+use std::f64::consts::TAU;
+
+use fastrand::Rng;
+
+use super::point::{Point, corners};
+use crate::report::scene::Scene;
+use crate::{Network, StationId};
+
+/// The distances that one automatic layout tries to keep, at most; larger networks keep a sample.
+const MAX_TERMS: usize = 150_000;
+/// The steps that all attempts at an automatic layout may take together.
+const LAYOUT_STEPS: usize = 6_000_000;
+const SWEEPS: usize = 30;
+
+type Ends = (usize, usize);
+
+/// A position for each station, such that a typical link is about `spacing` long.
+pub(super) fn positions(scene: &Scene, spacing: f64) -> Vec<Point> {
+    let network = &scene.network;
+    let links: Vec<Ends> =
+        network.links().map(|link| network.ends(link)).map(|(a, b)| (a.index(), b.index())).collect();
+    let mut points = given(scene).unwrap_or_else(|| automatic(network, &links));
+    let mut lengths: Vec<f64> = links.iter().map(|&(a, b)| (points[a] - points[b]).length()).collect();
+    lengths.retain(|&length| length > 0.0);
+    lengths.sort_by(f64::total_cmp);
+    let (low, high) = corners(points.iter().copied());
+    // A stray coordinate must not blow the drawing up.
+    let least = (high - low).length() / (4.0 * points.len() as f64).min(200.0);
+    let typical = lengths.get(lengths.len() / 2).map_or(0.0, |&median| median).max(least).max(f64::MIN_POSITIVE.sqrt());
+    points.iter_mut().for_each(|point| *point = (*point - low) * (spacing / typical));
+    spread(&mut points, &links, spacing);
+    points
+}
+
+/// The stations' own coordinates, if half or more have them. The others lie among their neighbours.
+fn given(scene: &Scene) -> Option<Vec<Point>> {
+    let known: Vec<Point> = scene.places.iter().flatten().map(|&(x, y)| Point::new(x, -y)).collect();
+    let (low, high) = corners(known.iter().copied());
+    if 2 * known.len() < scene.places.len() || !(high - low).length().is_normal() {
+        return None;
+    }
+    let middle = (low + high) * 0.5;
+    let mut points: Vec<Point> =
+        scene.places.iter().map(|place| place.map_or(middle, |(x, y)| Point::new(x, -y))).collect();
+    for _ in 0..100 {
+        for station in scene.network.stations().filter(|station| scene.places[station.index()].is_none()) {
+            let around = scene.network.neighbours(station);
+            let mean = around.iter().map(|&(_, other)| points[other.index()] * (1.0 / around.len() as f64));
+            points[station.index()] = mean.reduce(|a, b| a + b).unwrap_or(middle);
+        }
+    }
+    Some(points)
+}
+
+/// Of several layouts in which distances follow the number of links between stations, the one with the
+/// fewest crossings, turned upright.
+fn automatic(network: &Network, links: &[Ends]) -> Vec<Point> {
+    let mut rng = Rng::with_seed(0);
+    let mut terms = distances(network, &mut rng);
+    rng.shuffle(&mut terms);
+    let attempts = (LAYOUT_STEPS / (SWEEPS * terms.len() + links.len().pow(2)).max(1)).clamp(1, 40);
+    let layouts = (0..attempts).map(|_| settle(network.station_count(), &terms, &mut rng));
+    let best = layouts.min_by_key(|points| if attempts > 1 { crossings(points, links) } else { 0 });
+    upright(best.unwrap_or_default())
+}
+
+/// Two stations and the links between them. Parts that no link joins are kept a little way apart.
+fn distances(network: &Network, rng: &mut Rng) -> Vec<(Ends, f64)> {
+    let count = network.station_count();
+    let share = 2.0 * MAX_TERMS as f64 / (count * count) as f64;
+    let mut terms = Vec::new();
+    for origin in 0..count {
+        let mut hops: Vec<Option<u32>> = vec![None; count];
+        hops[origin] = Some(0);
+        let mut queue = VecDeque::from([(origin, 0)]);
+        while let Some((station, depth)) = queue.pop_front() {
+            for &(_, next) in network.neighbours(StationId::new(station)) {
+                if hops[next.index()].is_none() {
+                    hops[next.index()] = Some(depth + 1);
+                    queue.push_back((next.index(), depth + 1));
+                }
+            }
+        }
+        for (other, hops) in hops.into_iter().enumerate().take(origin) {
+            if hops.is_some_and(|hops| hops <= 2) || rng.f64() < share {
+                terms.push(((origin, other), hops.map_or(1.0 + (count as f64).sqrt(), f64::from)));
+            }
+        }
+    }
+    terms
+}
+
+/// Minimises the stress `Σ (‖a − b‖ − d)² / d²` one term at a time, with falling steps.
+fn settle(count: usize, terms: &[(Ends, f64)], rng: &mut Rng) -> Vec<Point> {
+    let mut points: Vec<Point> = (0..count).map(|_| Point::new(rng.f64(), rng.f64())).collect();
+    let first = terms.iter().map(|term| term.1).fold(1.0, f64::max).powi(2);
+    for sweep in 0..SWEEPS {
+        let step = first * (0.05 / first).powf(sweep as f64 / (SWEEPS - 1) as f64);
+        let (head, tail) = terms.split_at(rng.usize(0..=terms.len()));
+        for &((a, b), distance) in tail.iter().chain(head) {
+            let apart = points[b] - points[a];
+            let pull = (apart - apart.unit() * distance) * (0.5 * (step / (distance * distance)).min(1.0));
+            points[a] += pull;
+            points[b] += pull * -1.0;
+        }
+    }
+    points
+}
+
+fn crossings(points: &[Point], links: &[Ends]) -> usize {
+    let parts = |(a, b): Ends, (c, d): Ends| {
+        let normal = (points[b] - points[a]).right();
+        normal.dot(points[c] - points[a]) * normal.dot(points[d] - points[a]) < -1e-12
+    };
+    let crossed =
+        |at: usize| links[..at].iter().filter(|&&other| parts(links[at], other) && parts(other, links[at])).count();
+    (0..links.len()).map(crossed).sum()
+}
+
+/// Turns the longer axis of the points upright, which suits a page and leaves room for names.
+fn upright(points: Vec<Point>) -> Vec<Point> {
+    let middle = points.iter().fold(Point::default(), |sum, &point| sum + point * (1.0 / points.len() as f64));
+    let doubled = |Point { x, y }| Point::new(x * x - y * y, 2.0 * x * y);
+    let moment = points.iter().fold(Point::default(), |sum, &point| sum + doubled(point - middle));
+    let axis = Point::towards(moment.angle() / 2.0);
+    points.into_iter().map(|point| Point::new(point.dot(axis.right()), point.dot(axis))).collect()
+}
+
+/// Moves crowded stations away from each other and from links that pass by, and no others.
+fn spread(points: &mut [Point], links: &[Ends], spacing: f64) {
+    let (room, clearance) = (0.72 * spacing, 0.45 * spacing);
+    let mut rng = Rng::with_seed(0);
+    // Stations on one spot have no direction to part in.
+    points.iter_mut().for_each(|point| *point += Point::towards(rng.f64() * TAU) * 0.01);
+    let passes = (10_000_000 / (points.len() * (points.len() + links.len()))).clamp(1, 6);
+    for _ in 0..passes {
+        let near = |station: usize, (a, b): Ends| {
+            (points[station] - points[station].nearest_on(points[a], points[b])).length() < 1.5 * spacing
+        };
+        // A station and what it must keep off: a link, or another station as a link without length.
+        let mut threats: Vec<(usize, Ends)> = Vec::new();
+        for station in 0..points.len() {
+            let others = (0..station).map(|other| (other, other));
+            let passing = links.iter().copied().filter(|&(a, b)| a != station && b != station);
+            threats.extend(
+                others.chain(passing).filter(|&ends| near(station, ends)).take(100).map(|ends| (station, ends)),
+            );
+        }
+        for _ in 0..15 {
+            for &(station, (a, b)) in &threats {
+                let away = points[station] - points[station].nearest_on(points[a], points[b]);
+                let lacking = if a == b { room } else { clearance } - away.length();
+                if lacking > 0.0 {
+                    let push = away.unit() * (0.15 * lacking);
+                    points[station] += push;
+                    points[a] += push * -0.5;
+                    points[b] += push * -0.5;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,208 @@
+//! The transit map of a plan.
+
+mod bundles;
+mod labels;
+mod layout;
+mod point;
+
+use minijinja::{Value, context};
+
+use super::scene::Scene;
+use crate::{Line, LinkId, StationId};
+use labels::{FONT_SIZE, Label};
+use point::{Point, corners};
+
+/// The white between two lines on a link, as a share of the thinnest line.
+const GAP: f64 = 0.3;
+/// The most lines that a map's key lists.
+const MAX_KEYED_LINES: usize = 24;
+const KEY_ROW: f64 = 18.0;
+
+/// What the maps of one network share, so that they can be compared: positions, names and the scale of lines.
+pub(super) struct Atlas<'a> {
+    scene: &'a Scene,
+    points: Vec<Point>,
+    labels: Vec<Label>,
+    /// The lowest and highest frequency of any line.
+    frequencies: (u32, u32),
+    /// The width of the thinnest line.
+    unit: f64,
+}
+
+impl<'a> Atlas<'a> {
+    /// An atlas with room for each of `plans`.
+    pub fn new(scene: &'a Scene, plans: &[Vec<Line>]) -> Self {
+        let spacing = (170.0 / (scene.labels.len() as f64).powf(0.22)).clamp(46.0, 90.0);
+        let frequencies = plans.iter().flatten().map(|line| line.frequency);
+        let frequencies = (frequencies.clone().min().unwrap_or(1), frequencies.max().unwrap_or(1));
+        let points = layout::positions(scene, spacing);
+        let mut atlas = Self { scene, points, labels: Vec::new(), frequencies, unit: 1.0 };
+        let mut widest = vec![1.0; scene.network.link_count()];
+        for plan in plans {
+            widest.iter_mut().zip(atlas.bundle_widths(plan)).for_each(|(widest, width)| *widest = width.max(*widest));
+        }
+        atlas.unit = (0.45 * spacing / widest.iter().copied().fold(1.0, f64::max)).min(spacing / 17.0);
+        widest.iter_mut().for_each(|width| *width *= atlas.unit);
+        let radii: Vec<f64> = scene.network.stations().map(|station| atlas.radius(station, &widest)).collect();
+        atlas.labels = labels::place(scene, &atlas.points, &radii, &widest);
+        atlas
+    }
+
+    /// The colour of each line on the map of `lines`.
+    pub fn colours(&self, lines: &[Line]) -> Vec<String> {
+        bundles::colours(&self.scene.network, lines)
+    }
+
+    /// The width of a line: it rises evenly with the frequency, to at most three times the thinnest.
+    fn width(&self, frequency: u32) -> f64 {
+        let (lowest, highest) = self.frequencies;
+        self.unit * (1.0 + f64::from(frequency - lowest) * (2.0 / f64::from(highest - lowest)).min(0.8))
+    }
+
+    fn bundle_widths(&self, lines: &[Line]) -> Vec<f64> {
+        let mut widths = vec![0.0; self.scene.network.link_count()];
+        for line in lines {
+            let width = self.width(line.frequency) + GAP * self.unit;
+            line.route.links().iter().for_each(|link| widths[link.index()] += width);
+        }
+        widths
+    }
+
+    fn radius(&self, station: StationId, widths: &[f64]) -> f64 {
+        let around = self.scene.network.neighbours(station).iter().map(|(link, _)| widths[link.index()]);
+        around.fold(self.unit.max(3.0), f64::max) / 2.0 + 0.5 * self.unit + 0.6
+    }
+
+    /// The direction in which a link leaves one of its stations.
+    fn heading(&self, link: LinkId, from: StationId) -> Point {
+        let (a, b) = self.scene.network.ends(link);
+        (self.points[b.index()] - self.points[a.index()]).unit() * if from == a { 1.0 } else { -1.0 }
+    }
+
+    /// For each link, how far each of its lines is set off from the middle.
+    fn shifts(&self, lines: &[Line], widths: &[f64]) -> Vec<Vec<(usize, Point)>> {
+        let network = &self.scene.network;
+        let bundles = network.links().zip(bundles::order(network, &self.points, lines));
+        let shifts = bundles.map(|(link, bundle)| {
+            let (right, mut edge) = (self.heading(link, network.ends(link).0).right(), -widths[link.index()] / 2.0);
+            let shift = |line: usize| {
+                let width = self.width(lines[line].frequency) + GAP * self.unit;
+                edge += width;
+                (line, right * (edge - width / 2.0))
+            };
+            bundle.into_iter().map(shift).collect()
+        });
+        shifts.collect()
+    }
+
+    /// The SVG path of a line, straight along links and curved through stations, and its two ends.
+    fn trace(&self, line: &Line, shift: impl Fn(LinkId) -> Point, radii: &[f64]) -> (String, [Point; 2]) {
+        let (stops, links) = (line.route.stations(), line.route.links());
+        let leaving = |stop: StationId, link: LinkId, distance: f64| {
+            self.points[stop.index()] + shift(link) + self.heading(link, stop) * distance
+        };
+        // A line ends at the rim of its station, where its dot stays clear of the others.
+        let end = |stop: StationId, link: LinkId| {
+            let inner = (radii[stop.index()] - 0.2 * self.unit).powi(2) - shift(link).dot(shift(link));
+            leaving(stop, link, inner.max(0.0).sqrt())
+        };
+        let ends = [end(stops[0], links[0]), end(stops[links.len()], links[links.len() - 1])];
+        let mut path = format!("M{}", ends[0]);
+        for (&stop, turn) in stops[1..].iter().zip(links.windows(2)) {
+            let radius = radii[stop.index()];
+            let [entry, pull, push, exit] =
+                [(0, 1.2), (0, 0.3), (1, 0.3), (1, 1.2)].map(|(side, share)| leaving(stop, turn[side], radius * share));
+            path += &format!("L{entry}C{pull} {push} {exit}");
+        }
+        (format!("{path}L{}", ends[1]), ends)
+    }
+
+    /// The values of the template `map.svg`. A map that stands alone lists its lines, if they are few.
+    pub fn map(&self, title: &str, lines: &[Line], alone: bool) -> Value {
+        let network = &self.scene.network;
+        let (widths, colours) = (self.bundle_widths(lines), self.colours(lines));
+        let radii: Vec<f64> = network.stations().map(|station| self.radius(station, &widths)).collect();
+        let shifts = self.shifts(lines, &widths);
+        let drawn = lines.iter().enumerate().map(|(index, line)| {
+            let shift = |link: LinkId| shifts[link.index()].iter().find(|entry| entry.0 == index).map(|entry| entry.1);
+            let (path, ends) = self.trace(line, |link| shift(link).unwrap_or_default(), &radii);
+            let (width, (first, last)) = (self.width(line.frequency), line.route.ends());
+            context! {
+                path, colour => &colours[index], width => tenths(width), dot => tenths(0.5 * width + 0.3 * self.unit),
+                ends => Value::from_iter(ends.map(spot)), frequency => line.frequency,
+                first => self.scene.label(first), last => self.scene.label(last),
+            }
+        });
+        let stations = network.stations().zip(&self.labels).map(|(station, label)| {
+            context! {
+                at => spot(self.points[station.index()]), radius => tenths(radii[station.index()]),
+                yard => network.is_yard(station), name => self.scene.label(station), text => &label.text,
+                label => spot(label.middle + Point::new(0.0, 0.35 * FONT_SIZE)), crowded => label.crowded,
+            }
+        });
+        let idle = network.links().filter(|link| widths[link.index()] == 0.0).map(|link| network.ends(link));
+        let idle: String =
+            idle.map(|(a, b)| format!("M{}L{}", self.points[a.index()], self.points[b.index()])).collect();
+        let boxes = self.labels.iter().flat_map(|label| [label.middle - label.half, label.middle + label.half]);
+        let (low, high) = corners(boxes.chain(self.points.iter().copied()));
+        let (margin, width) = (24.0, (high.x - low.x).max(420.0));
+        let corner = Point::new((low.x + high.x - width) / 2.0, high.y + margin + KEY_ROW / 2.0);
+        let (key, key_height) =
+            self.key(lines, &colours, alone && lines.len() <= MAX_KEYED_LINES, !idle.is_empty(), width);
+        context! {
+            title, idle, key, key_at => spot(corner), font_size => FONT_SIZE, rim => tenths((0.3 * self.unit).max(1.0)),
+            lines => Value::from_iter(drawn), stations => Value::from_iter(stations),
+            origin => spot(Point::new(corner.x - margin, low.y - margin)),
+            size => spot(Point::new(width + 2.0 * margin, high.y - low.y + key_height + 2.5 * margin)),
+        }
+    }
+
+    /// The entries of the key, set in rows of `width`, and its height.
+    fn key(&self, lines: &[Line], colours: &[String], listed: bool, idle: bool, width: f64) -> (Value, f64) {
+        let (mut entries, mut at) = (Vec::new(), Point::default());
+        let mut add = |at: &mut Point, room: f64, entry: Value| {
+            if at.x + room > width + 1.0 {
+                *at = Point::new(0.0, at.y + KEY_ROW);
+            }
+            entries.push(context! { at => spot(*at), ..entry });
+            at.x += room;
+        };
+        let (lowest, highest) = self.frequencies;
+        let stroke = |frequency: u32| tenths(self.width(frequency));
+        let trains = |frequency: u32| ("line", format!("frequency {frequency}"), stroke(frequency));
+        let halts = self.scene.network.yards().count() < self.points.len();
+        let symbols = [
+            (!lines.is_empty()).then(|| trains(lowest)),
+            (!lines.is_empty() && highest > lowest).then(|| trains(highest)),
+            (!lines.is_empty()).then(|| ("end", "end of a line".to_owned(), stroke(lowest))),
+            halts.then(|| ("halt", "no line may end".to_owned(), 0.0)),
+            idle.then(|| ("idle", "no trains".to_owned(), 0.0)),
+        ];
+        for (kind, text, width) in symbols.into_iter().flatten() {
+            add(&mut at, labels::fit(&text).1 + 44.0, context! { kind, text, width, colour => "#66707a" });
+        }
+        if listed && !lines.is_empty() {
+            let name = |line: &Line| {
+                let (first, last) = line.route.ends();
+                let ((first, a), (last, b)) =
+                    (labels::fit(self.scene.label(first)), labels::fit(self.scene.label(last)));
+                (format!("{first} – {last}"), a + b + 54.0)
+            };
+            let widest = lines.iter().map(|line| name(line).1).fold(0.0, f64::max);
+            at = Point::new(0.0, at.y + 1.4 * KEY_ROW);
+            for (line, colour) in lines.iter().zip(colours) {
+                let entry = context! { kind => "line", text => name(line).0, width => stroke(line.frequency), colour };
+                add(&mut at, width / (width / widest).floor().max(1.0), entry);
+            }
+        }
+        (Value::from_iter(entries), at.y + KEY_ROW)
+    }
+}
+
+fn tenths(value: f64) -> f64 {
+    (value * 10.0).round() / 10.0
+}
+
+fn spot(point: Point) -> Value {
+    context! { x => tenths(point.x), y => tenths(point.y) }
+}

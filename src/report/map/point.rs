@@ -1,0 +1,95 @@
+//! Points of a drawing, with y pointing down.
+
+use std::fmt;
+use std::ops::{Add, AddAssign, Mul, Sub};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(super) struct Point {
+    pub x: f64,
+    pub y: f64,
+}
+
+impl Point {
+    pub fn new(x: f64, y: f64) -> Self {
+        Self { x, y }
+    }
+
+    /// The unit vector at an angle, in radians.
+    pub fn towards(angle: f64) -> Self {
+        Self::new(angle.cos(), angle.sin())
+    }
+
+    pub fn angle(self) -> f64 {
+        self.y.atan2(self.x)
+    }
+
+    pub fn dot(self, other: Self) -> f64 {
+        self.x * other.x + self.y * other.y
+    }
+
+    pub fn length(self) -> f64 {
+        self.dot(self).sqrt()
+    }
+
+    /// The same direction with length 1; east for the zero vector.
+    pub fn unit(self) -> Self {
+        let length = self.length();
+        if length > 0.0 { self * (1.0 / length) } else { Self::new(1.0, 0.0) }
+    }
+
+    /// Turned a quarter clockwise: the right-hand side of one who travels along it.
+    pub fn right(self) -> Self {
+        Self::new(-self.y, self.x)
+    }
+
+    /// The point between `a` and `b` that is nearest.
+    pub fn nearest_on(self, a: Self, b: Self) -> Self {
+        let along = b - a;
+        a + along * ((self - a).dot(along) / along.dot(along).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
+    }
+}
+
+/// The top left and bottom right corner of the box around `points`.
+pub(super) fn corners(points: impl IntoIterator<Item = Point>) -> (Point, Point) {
+    let widen = |(low, high): (Point, Point), (point, _): (Point, Point)| {
+        (Point::new(low.x.min(point.x), low.y.min(point.y)), Point::new(high.x.max(point.x), high.y.max(point.y)))
+    };
+    points.into_iter().map(|point| (point, point)).reduce(widen).unwrap_or_default()
+}
+
+impl Add for Point {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self::new(self.x + other.x, self.y + other.y)
+    }
+}
+
+impl AddAssign for Point {
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl Sub for Point {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self::new(self.x - other.x, self.y - other.y)
+    }
+}
+
+impl Mul<f64> for Point {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        Self::new(self.x * factor, self.y * factor)
+    }
+}
+
+/// As SVG paths take it.
+impl fmt::Display for Point {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{:.1} {:.1}", self.x, self.y)
+    }
+}

@@ -1,0 +1,132 @@
+//! The network and the plans of a result, checked, since a result file may have been edited.
+
+use rustc_hash::FxHashMap;
+
+use crate::solution::NetworkTables;
+use crate::{Alpha, Error, Line, LineRecord, Network, Route, Solution, StationId};
+
+/// The most stations that are drawn; no instance has more.
+const MAX_STATIONS: usize = 20_000;
+
+/// The network of a result.
+#[derive(Debug)]
+pub(super) struct Scene {
+    pub network: Network,
+    /// The name of each station, or its id.
+    pub labels: Vec<String>,
+    /// Where each station lies in a plane, with y pointing north.
+    pub places: Vec<Option<(f64, f64)>>,
+    /// Two stations and their travelers, the most travelers first.
+    pub pairs: Vec<(usize, usize, f64)>,
+    pub capacity: f64,
+    name: String,
+    ids: FxHashMap<String, StationId>,
+}
+
+/// A pair with travelers who have no direct line.
+pub(super) struct Unserved {
+    pub stations: (usize, usize),
+    pub travelers: f64,
+    pub left: f64,
+}
+
+fn damaged(name: &str, fault: impl std::fmt::Display) -> Error {
+    Error::Input(format!("the result for {name} cannot be drawn: {fault}; solve the instance again to get a whole one"))
+}
+
+impl Scene {
+    pub fn new(solution: &Solution) -> Result<Self, Error> {
+        let (name, tables) = (&solution.instance, &*solution.network.0);
+        let NetworkTables { stations, links, pairs, .. } = tables;
+        let count = stations.id.len();
+        if !(1..=MAX_STATIONS).contains(&count) {
+            return Err(damaged(name, format!("its network has {count} stations")));
+        }
+        let even = stations.yard.len() == count
+            && [stations.name.len(), stations.x.len(), stations.y.len()].iter().all(|&rows| rows == 0 || rows == count)
+            && [links.from.len(), links.to.len()] == [links.time.len(); 2]
+            && [pairs.from.len(), pairs.to.len()] == [pairs.travelers.len(); 2];
+        if !even {
+            return Err(damaged(name, "the columns of a table in its network differ in length"));
+        }
+        let ends = [&links.from, &links.to, &pairs.from, &pairs.to];
+        if let Some(station) = ends.into_iter().flatten().find(|&&station| station >= count) {
+            return Err(damaged(name, format!("its network refers to station {station} and has only {count}")));
+        }
+        let link = |at: usize| (StationId::new(links.from[at]), StationId::new(links.to[at]), links.time[at]);
+        let links: Vec<_> = (0..links.time.len()).map(link).collect();
+        let mut pairs: Vec<_> =
+            (0..pairs.to.len()).map(|at| (pairs.from[at], pairs.to[at], pairs.travelers[at])).collect();
+        pairs.sort_by(|a, b| b.2.total_cmp(&a.2));
+        let label = |at: usize| stations.name.get(at).and_then(Option::as_ref).unwrap_or(&stations.id[at]).clone();
+        Ok(Self {
+            network: Network::new(&stations.yard, &links).map_err(|error| damaged(name, error))?,
+            labels: (0..count).map(label).collect(),
+            places: places(tables),
+            pairs,
+            capacity: tables.capacity,
+            name: name.clone(),
+            ids: stations.id.iter().cloned().zip((0..).map(StationId::new)).collect(),
+        })
+    }
+
+    pub fn label(&self, station: StationId) -> &str {
+        &self.labels[station.index()]
+    }
+
+    /// The lines of `records`, the longest first.
+    pub fn lines(&self, records: &[LineRecord]) -> Result<Vec<Line>, Error> {
+        let station = |id: &String| {
+            let unknown = || damaged(&self.name, format!("a line stops at '{id}', which its network lacks"));
+            self.ids.get(id).copied().ok_or_else(unknown)
+        };
+        let line = |record: &LineRecord| {
+            let stations: Vec<StationId> = record.stations.iter().map(station).collect::<Result<_, _>>()?;
+            let route = Route::new(&self.network, &stations).map_err(|_| {
+                damaged(&self.name, format!("the line {} is no path of its network", record.stations.join(" – ")))
+            })?;
+            Ok(Line { route, frequency: record.frequency, cars: record.cars })
+        };
+        let mut lines: Vec<Line> = records.iter().map(line).collect::<Result<_, Error>>()?;
+        lines.sort_by(|a, b| b.route.time(&self.network).total_cmp(&a.route.time(&self.network)).then(a.cmp(b)));
+        Ok(lines)
+    }
+
+    /// Each two stops of `route`, as (0, 1), (0, 2), (1, 2), (0, 3) and so on, and whether it serves them.
+    pub fn rides(&self, route: &Route, alpha: Alpha) -> Vec<(StationId, StationId, bool)> {
+        let (stops, arrivals) = (route.stations(), route.arrivals(&self.network));
+        let ride = |first: usize, last: usize| {
+            let (a, b) = (stops[first], stops[last]);
+            (a, b, arrivals[last] - arrivals[first] <= alpha.limit(self.network.distance(b, a)))
+        };
+        (1..stops.len()).flat_map(|last| (0..last).map(move |first| ride(first, last))).collect()
+    }
+
+    /// The pairs with travelers beyond the seats of the lines that serve them, the most such travelers first.
+    pub fn unserved(&self, lines: &[Line], alpha: Alpha) -> Vec<Unserved> {
+        let mut trains: FxHashMap<(usize, usize), f64> = FxHashMap::default();
+        for line in lines {
+            for (a, b, _) in self.rides(&line.route, alpha).into_iter().filter(|ride| ride.2) {
+                *trains.entry((a.min(b).index(), a.max(b).index())).or_default() += f64::from(line.frequency);
+            }
+        }
+        let unserved = self.pairs.iter().map(|&(a, b, travelers)| {
+            let seats = trains.get(&(a.min(b), a.max(b))).map_or(0.0, |trains| trains * self.capacity);
+            Unserved { stations: (a, b), travelers, left: travelers - seats }
+        });
+        let mut unserved: Vec<Unserved> = unserved.filter(|pair| pair.left > 0.0).collect();
+        unserved.sort_by(|a, b| b.left.total_cmp(&a.left));
+        unserved
+    }
+}
+
+/// The stations' coordinates; degrees are projected so that distances are true at the mean latitude.
+fn places(tables: &NetworkTables) -> Vec<Option<(f64, f64)>> {
+    let stations = &tables.stations;
+    let place = |at: usize| Some(((*stations.x.get(at)?)?, (*stations.y.get(at)?)?));
+    let places: Vec<_> = (0..stations.id.len()).map(place).collect();
+    let known = places.iter().flatten();
+    let latitude = known.clone().map(|place| place.1).sum::<f64>() / known.count().max(1) as f64;
+    let squeeze = if tables.geographic { latitude.to_radians().cos().max(0.05) } else { 1.0 };
+    places.iter().map(|place| place.map(|(x, y)| (x * squeeze, y))).collect()
+}

@@ -1,0 +1,107 @@
+//! The runs of one model on one instance.
+
+use clap::ValueEnum;
+
+use super::scene::Scene;
+use crate::{Error, LineRecord, Method, Model, RouteSet, Solution, Status};
+
+/// Runs whose objectives can be compared.
+#[derive(Debug)]
+pub(super) struct Study {
+    pub scene: Scene,
+    /// Never empty. Those on shortest routes come first, and then the tolerance rises.
+    pub runs: Vec<Solution>,
+}
+
+/// The best plan on shortest routes that any run of a study knows.
+#[derive(Clone, Copy)]
+pub(super) struct Reference<'a> {
+    pub status: Status,
+    pub objective: Option<f64>,
+    pub lines: &'a [LineRecord],
+}
+
+/// The word by which the command line and the JSON result know a choice.
+pub(super) fn word(choice: impl ValueEnum) -> String {
+    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+/// The routes of a run, in a word or two.
+pub(super) fn routes(run: &Solution) -> String {
+    match run.routes {
+        RouteSet::KShortest => format!("{}-shortest", run.options.routes_per_pair),
+        routes => word(routes),
+    }
+}
+
+impl Study {
+    /// Sorts `solutions` into studies, in the order of their first appearance.
+    pub fn gather(solutions: impl IntoIterator<Item = Solution>) -> Result<Vec<Self>, Error> {
+        // Dienst's method ignores the seats, so its objective is another one.
+        let key = |run: &Solution| {
+            (run.instance.clone(), run.instance_hash.clone(), run.model, run.options.method == Method::Dienst)
+        };
+        let mut studies: Vec<Self> = Vec::new();
+        for solution in solutions {
+            match studies.iter_mut().find(|study| key(study.first()) == key(&solution)) {
+                Some(study) if study.runs.contains(&solution) => {}
+                Some(study) => study.runs.push(solution),
+                None => studies.push(Self { scene: Scene::new(&solution)?, runs: vec![solution] }),
+            }
+        }
+        for study in &mut studies {
+            let kind = |run: &Solution| (run.routes != RouteSet::Shortest, routes(run));
+            study.runs.sort_by(|a, b| kind(a).cmp(&kind(b)).then(a.alpha.value().total_cmp(&b.alpha.value())));
+        }
+        Ok(studies)
+    }
+
+    /// A run, for what all have in common.
+    pub fn first(&self) -> &Solution {
+        &self.runs[0]
+    }
+
+    pub fn model(&self) -> Model {
+        self.first().model
+    }
+
+    /// What the objective counts.
+    pub fn measure(&self) -> &'static str {
+        match self.model() {
+            Model::Direct => "Direct travelers",
+            Model::Capacitated => "Seated direct travelers",
+            Model::Cost => "Cost",
+        }
+    }
+
+    /// Whether the objective value `a` is better than `b`, where any plan is better than none.
+    fn prefers(&self, a: Option<f64>, b: Option<f64>) -> bool {
+        a.is_some_and(|a| b.is_none_or(|b| self.model().prefers(a, b)))
+    }
+
+    /// The position of the run with the best plan; the first of equals.
+    pub fn best(&self) -> usize {
+        let better = |best: usize, run: usize| self.prefers(self.runs[run].objective, self.runs[best].objective);
+        (0..self.runs.len()).fold(0, |best, run| if better(best, run) { run } else { best })
+    }
+
+    /// The baseline of all runs. Runs that a limit ended may each have found another.
+    pub fn baseline(&self) -> Option<Reference<'_>> {
+        let shortest = self.runs.iter().filter(|run| run.routes == RouteSet::Shortest);
+        let own = shortest.map(|run| Reference { status: run.status, objective: run.objective, lines: &run.lines });
+        let carried = self.runs.iter().filter_map(|run| run.baseline.as_ref());
+        let carried = carried.map(|it| Reference { status: it.status, objective: it.objective, lines: &it.lines });
+        own.chain(carried).reduce(|best, next| {
+            let proven = |it: Reference<'_>| matches!(it.status, Status::Optimal | Status::Infeasible);
+            let wins = !proven(best) && (proven(next) || self.prefers(next.objective, best.objective));
+            if wins { next } else { best }
+        })
+    }
+
+    /// The run's `gain` and `bound_gap` over the study's baseline.
+    pub fn gains(&self, run: &Solution) -> (Option<f64>, Option<f64>) {
+        let baseline = self.baseline().and_then(|baseline| baseline.objective);
+        let relative = |value: Option<f64>| Some(value? / baseline? - 1.0).filter(|ratio| ratio.is_finite());
+        (relative(run.objective), relative(run.bound))
+    }
+}

@@ -1,0 +1,194 @@
+"use strict";
+
+const all = (root, selector) => [...root.querySelectorAll(selector)];
+const amount = (value) => value.toLocaleString("en-US", { maximumFractionDigits: 2 });
+
+function element(tag, ...children) {
+  const node = document.createElement(tag);
+  node.append(...children);
+  return node;
+}
+
+/** Offers a drawing as a file. The page's highlights are styles of the page, and stay behind. */
+function save(svg, name) {
+  const link = element("a");
+  link.href = URL.createObjectURL(new Blob([new XMLSerializer().serializeToString(svg)], { type: "image/svg+xml" }));
+  link.download = `${name}.svg`;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}
+
+/** One plan: its map and its tables. */
+class Panel {
+  constructor(root, study) {
+    this.root = root;
+    this.study = study;
+    this.map = study.copy(`template[data-map="${root.dataset.map}"]`).firstElementChild;
+    root.querySelector(".frame").append(this.map);
+    this.lines = all(root, "tr[data-line]").map((row) => ({
+      stops: row.dataset.stops.split(" ").map(Number),
+      serves: row.dataset.serves,
+    }));
+    this.pinned = null;
+    const lineAt = (event) => event.target.closest("[data-line]")?.dataset.line ?? null;
+    for (const type of ["pointerover", "focusin"]) root.addEventListener(type, (event) => this.light(lineAt(event)));
+    for (const type of ["pointerleave", "focusout"]) root.addEventListener(type, () => this.light(null));
+    root.addEventListener("click", (event) => {
+      if (lineAt(event) === null || study.dragged) return;
+      this.pinned = lineAt(event) === this.pinned ? null : lineAt(event);
+      this.light(null);
+    });
+  }
+
+  /** The stations that `station` reaches directly, and the lines that take it there. */
+  reach(station) {
+    const stations = new Set();
+    const lines = new Set();
+    this.lines.forEach(({ stops, serves }, line) => {
+      const from = stops.indexOf(station);
+      if (from < 0) return;
+      stops.forEach((stop, to) => {
+        // `serves` has a digit for each two stops: (0, 1), (0, 2), (1, 2), (0, 3) and so on.
+        const [first, last] = [Math.min(from, to), Math.max(from, to)];
+        if (first < last && serves[(last * (last - 1)) / 2 + first] === "1") {
+          stations.add(stop);
+          lines.add(line);
+        }
+      });
+    });
+    return { stations, lines };
+  }
+
+  /** Lights the line that is pointed at, or else the pinned one, or else the chosen station's reach. */
+  light(pointed) {
+    const [line, chosen] = [pointed ?? this.pinned, this.study.station];
+    let lit = { stations: new Set(), lines: new Set() };
+    if (line !== null) lit = { stations: new Set(this.lines[line].stops), lines: new Set([Number(line)]) };
+    else if (chosen !== null) lit = this.reach(chosen);
+    this.map.classList.toggle("focused", line !== null || chosen !== null);
+    for (const node of all(this.root, "[data-line]")) node.classList.toggle("lit", lit.lines.has(Number(node.dataset.line)));
+    for (const node of all(this.map, "[data-station]")) {
+      const station = Number(node.dataset.station);
+      node.classList.toggle("lit", lit.stations.has(station) || station === chosen);
+      node.classList.toggle("reached", line === null && lit.stations.has(station));
+      node.classList.toggle("chosen", station === chosen);
+    }
+  }
+
+  /** Shows, on the map and in words, whom the chosen station reaches. */
+  describe() {
+    const { station, names, pairs } = this.study;
+    const box = this.root.querySelector(".reach");
+    this.pinned = null;
+    this.light(null);
+    if (station === null) return box.replaceChildren();
+    const travelers = new Map();
+    for (const [a, b, count] of pairs) if (a === station || b === station) travelers.set(a + b - station, count);
+    const reached = this.reach(station).stations;
+    const list = (stations) =>
+      stations
+        .sort((a, b) => (travelers.get(b) ?? 0) - (travelers.get(a) ?? 0))
+        .flatMap((other, at) => {
+          const button = element("button", names[other]);
+          button.dataset.station = other;
+          return [at ? ", " : " ", button, travelers.has(other) ? ` (${amount(travelers.get(other))})` : ""];
+        });
+    const missed = [...travelers.keys()].filter((other) => !reached.has(other));
+    const heading = `${names[station]} reaches ${reached.size} of ${names.length - 1} stations directly`;
+    box.replaceChildren(element("p", element("b", heading), reached.size ? " (travelers):" : ".", ...list([...reached])));
+    if (missed.length) box.append(element("p", element("b", "No direct line to"), ...list(missed)));
+  }
+}
+
+/** The runs of one model on one instance. Its maps share the chosen station and the zoom. */
+class Study {
+  constructor(root) {
+    Object.assign(this, JSON.parse(root.querySelector("script").textContent));
+    this.root = root;
+    this.station = null;
+    this.view = { scale: 1, x: 0, y: 0 };
+    this.stationMenu = root.querySelector("select.station");
+    this.runMenu = root.querySelector("select.run");
+    const order = new Intl.Collator(undefined, { numeric: true });
+    const options = this.names.map((name, station) => new Option(name, station));
+    this.stationMenu.append(...options.sort((a, b) => order.compare(a.text, b.text)));
+    this.stationMenu.addEventListener("change", ({ target }) => this.choose(target.value ? Number(target.value) : null));
+    this.runMenu?.addEventListener("change", ({ target }) => this.show(target.value));
+    root.addEventListener("click", (event) => this.click(event.target));
+    root.addEventListener("keydown", (event) => {
+      if (event.key === "Enter" && event.target.matches("tr")) event.target.click();
+    });
+    root.addEventListener("pointerdown", () => (this.dragged = false));
+    root.addEventListener("pointermove", (event) => this.drag(event));
+    root.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
+    document.addEventListener("keydown", (event) => event.key === "Escape" && this.choose(null));
+    this.show(root.dataset.best);
+  }
+
+  copy(selector) {
+    return this.root.querySelector(selector)?.content.cloneNode(true);
+  }
+
+  show(run) {
+    const selector = `template[data-run="${run}"]`;
+    const parts = this.copy(selector);
+    const baseline = this.root.querySelector(`${selector}[data-compared]`) && this.copy("template.baseline");
+    this.root.querySelector(".progress").replaceChildren(...all(parts, ".course"));
+    this.root.querySelector(".plans").replaceChildren(baseline ?? "", parts);
+    this.panels = all(this.root, ".panel").map((panel) => new Panel(panel, this));
+    this.whole = this.panels[0].map.getAttribute("viewBox").split(" ").map(Number);
+    for (const row of all(this.root, "tr[data-run]")) row.classList.toggle("chosen", row.dataset.run === run);
+    if (this.runMenu) this.runMenu.value = run;
+    this.choose(this.station);
+    this.zoom(1);
+  }
+
+  choose(station) {
+    this.station = station;
+    this.stationMenu.value = station ?? "";
+    this.panels.forEach((panel) => panel.describe());
+  }
+
+  click(target) {
+    const { run, station, zoom, save: name } = target.closest("[data-run], [data-station], [data-zoom], [data-save]")?.dataset ?? {};
+    if (run) this.show(run);
+    else if (zoom) this.zoom(Number(zoom));
+    else if (name) save(target.closest("figure").querySelector("svg"), name);
+    else if (this.dragged) this.dragged = false;
+    else if (station) this.choose(Number(station) === this.station ? null : Number(station));
+    else if (target.closest(".map") && !target.closest("[data-line]")) this.choose(null);
+  }
+
+  /** Magnifies all maps about a point, given as shares of the view; a factor of 0 shows the whole. */
+  zoom(factor, aboutX = 0.5, aboutY = 0.5) {
+    const [left, top, width, height] = this.whole;
+    const scale = Math.min(Math.max(this.view.scale * factor, 1), 40);
+    const moved = (from, about) => Math.min(Math.max(from + about / this.view.scale - about / scale, 0), 1 - 1 / scale);
+    this.view = { scale, x: moved(this.view.x, aboutX), y: moved(this.view.y, aboutY) };
+    for (const { map } of this.panels) {
+      map.setAttribute("viewBox", [left + this.view.x * width, top + this.view.y * height, width / scale, height / scale].join(" "));
+      map.classList.toggle("zoomed", scale > 1);
+    }
+  }
+
+  drag(event) {
+    const map = event.target.closest(".map.zoomed");
+    if (!map || event.buttons !== 1) return;
+    const pixels = map.getScreenCTM().a;
+    this.view.x -= event.movementX / pixels / this.whole[2];
+    this.view.y -= event.movementY / pixels / this.whole[3];
+    this.dragged ||= Math.hypot(event.movementX, event.movementY) > 1;
+    this.zoom(1);
+  }
+
+  wheel(event) {
+    const map = event.target.closest(".map");
+    if (!map || !(event.ctrlKey || event.metaKey)) return;
+    event.preventDefault();
+    const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(map.getScreenCTM().inverse());
+    const box = map.viewBox.baseVal;
+    this.zoom(event.deltaY < 0 ? 1.2 : 1 / 1.2, (point.x - box.x) / box.width, (point.y - box.y) / box.height);
+  }
+}
+
+all(document, ".study").forEach((root) => new Study(root));
