@@ -1,5 +1,74 @@
-//! The command line.
+//! The command line: one file a command.
 
-pub fn run() -> std::process::ExitCode {
-    std::process::ExitCode::SUCCESS
+mod check;
+mod common;
+mod compare;
+mod completions;
+mod convert;
+mod evaluate;
+mod export;
+mod generate;
+mod joint;
+mod report;
+mod solve;
+mod split;
+mod tradeoff;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use lineplan::Error;
+
+use common::exit;
+
+const EXAMPLES: &str = "\
+Examples:
+  lineplan compare ns-ic --alpha 1,1.2,1.5,inf    what detours gain on the Dutch InterCity network
+  lineplan convert ns-ic my-network               an instance to look at and to edit
+  lineplan check my-network                       what was read, assumed and found wrong
+  lineplan solve my-network --alpha 1.2 --out run a plan, with its report in run/report.html";
+
+/// Line planning for rail and transit networks over all simple paths, with proven bounds.
+#[derive(Parser)]
+#[command(name = "lineplan", version, after_help = EXAMPLES, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(solve::Args),
+    Compare(compare::Args),
+    Evaluate(evaluate::Args),
+    Check(check::Args),
+    Convert(convert::Args),
+    Report(report::Args),
+    Tradeoff(tradeoff::Args),
+    Split(split::Args),
+    Joint(joint::Args),
+    Export(export::Args),
+    Generate(generate::Args),
+    Completions(completions::Args),
+}
+
+pub fn run() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Solve(args) => solve::run(args),
+        Command::Compare(args) => compare::run(args),
+        Command::Evaluate(args) => evaluate::run(args),
+        Command::Check(args) => check::run(args),
+        Command::Convert(args) => convert::run(args),
+        Command::Report(args) => report::run(args),
+        Command::Tradeoff(args) => tradeoff::run(args),
+        Command::Split(args) => split::run(args),
+        Command::Joint(args) => joint::run(args),
+        Command::Export(args) => export::run(args),
+        Command::Generate(args) => generate::run(args),
+        Command::Completions(args) => completions::run(args),
+    };
+    outcome.unwrap_or_else(|error| {
+        common::log(format_args!("error: {error}"));
+        ExitCode::from(if matches!(error, Error::Input(_)) { exit::BAD_INPUT } else { exit::FAILED })
+    })
 }

@@ -1,86 +1,315 @@
-//! Building an instance from its parts.
+//! Collecting the parts of an instance.
 
-use std::sync::Arc;
+use std::ops::RangeInclusive;
 
-use lineplan_pricing::{Network, StationId};
+use lineplan_pricing::StationId;
 use rustc_hash::FxHashMap;
 
-use super::{Instance, Link, Pair, Rules, Station};
+use super::{Costs, Place, Rules, Station, limits, quoted};
 use crate::Error;
 
-/// Collects stations, links and demand, and checks them together.
+/// What a pair takes where its demand is given in both directions.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum BothDirections {
+    /// The larger: the seats that must run.
+    #[default]
+    Max,
+    /// The mean of the two.
+    Mean,
+    /// The sum of the two.
+    Sum,
+}
+
+/// A link as it is given. What is `None` is derived when the instance is built.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct LinkSpec {
+    /// The id of one end.
+    pub from: String,
+    /// The id of the other end.
+    pub to: String,
+    /// The ride time, above zero.
+    pub time: f64,
+    /// The fewest trains; by default those that seat the load, and at least one.
+    pub min_freq: Option<u32>,
+    /// The most trains; by default the fewest.
+    pub max_freq: Option<u32>,
+    /// The length; by default the ride time.
+    pub length: Option<f64>,
+    /// The travelers who need a seat here; by default those whose shortest paths use the link.
+    pub load: Option<f64>,
+}
+
+impl LinkSpec {
+    /// A link of which only the ride time is known.
+    pub fn new(from: impl Into<String>, to: impl Into<String>, time: f64) -> Self {
+        Self { from: from.into(), to: to.into(), time, min_freq: None, max_freq: None, length: None, load: None }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct GivenStation {
+    pub station: Station,
+    /// Where it is declared, or else first named.
+    pub place: Place,
+    pub declared: bool,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct GivenLink {
+    pub ends: (StationId, StationId),
+    pub spec: LinkSpec,
+    pub place: Place,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct GivenDemand {
+    pub from: StationId,
+    pub to: StationId,
+    pub travelers: f64,
+    pub weight: f64,
+    pub place: Place,
+}
+
+/// What a list of stations is for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Pool,
+    ForbiddenTurn,
+    Section { min_freq: u32 },
+    FixedLine { frequency: u32 },
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct GivenPath {
+    pub role: Role,
+    pub stations: Vec<StationId>,
+    pub place: Place,
+}
+
+/// Collects stations, links, demand and rules by the stations' ids, and checks them together.
+///
+/// Stations, links and pairs keep the order in which they are first named. No method fails:
+/// [`build`](Self::build) reports the first fault.
+///
+/// ```
+/// let mut builder = lineplan::InstanceBuilder::new("three towns", 100.0);
+/// builder.link("A", "B", 12.0, 1..=1).link("B", "C", 9.0, 1..=2).demand("A", "C", 80.0);
+/// assert_eq!(builder.build()?.stations().len(), 3);
+/// # Ok::<(), lineplan::Error>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 pub struct InstanceBuilder {
-    name: String,
-    capacity: f64,
-    stations: Vec<Station>,
+    pub(super) name: String,
+    pub(super) source: Option<String>,
+    pub(super) capacity: f64,
+    pub(super) period: f64,
+    pub(super) costs: Option<Costs>,
+    pub(super) both_directions: BothDirections,
+    pub(super) weight_by_distance: bool,
+    pub(super) load_paths: Option<usize>,
+    pub(super) stations: Vec<GivenStation>,
+    pub(super) links: Vec<GivenLink>,
+    pub(super) demand: Vec<GivenDemand>,
+    pub(super) paths: Vec<GivenPath>,
+    /// The rules that name no station.
+    pub(super) rules: Rules,
+    pub(super) notes: Vec<String>,
+    /// Whether a link may name only stations that are declared.
+    pub(super) all_declared: bool,
+    /// The travelers from a station to itself.
+    pub(super) staying: f64,
+    /// The first fault that was found while collecting.
+    pub(super) fault: Option<String>,
     ids: FxHashMap<String, StationId>,
-    links: Vec<Link>,
-    pairs: Vec<Pair>,
+    stops: usize,
+    place: Place,
 }
 
 impl InstanceBuilder {
     /// Starts an instance whose trains have `capacity` seats.
     pub fn new(name: impl Into<String>, capacity: f64) -> Self {
-        Self { name: name.into(), capacity, ..Self::default() }
+        Self { name: name.into(), capacity, period: 60.0, ..Self::default() }
     }
 
-    /// Adds a station.
-    pub fn station(&mut self, station: Station) -> &mut Self {
-        self.ids.insert(station.id.clone(), StationId::new(self.stations.len()));
-        self.stations.push(station);
+    /// Says where the data comes from.
+    pub fn source(&mut self, source: impl Into<String>) -> &mut Self {
+        self.source = Some(source.into());
         self
     }
 
-    fn id(&mut self, id: &str) -> StationId {
-        if !self.ids.contains_key(id) {
-            self.station(Station::new(id));
+    /// Sets the length of the period, in the unit of the ride times; 60 by default.
+    pub fn period(&mut self, period: f64) -> &mut Self {
+        self.period = period;
+        self
+    }
+
+    /// Sets what trains may look like and what they cost.
+    pub fn costs(&mut self, costs: Costs) -> &mut Self {
+        self.costs = Some(costs);
+        self
+    }
+
+    /// Adds a station. One that only links name is a yard without a name.
+    pub fn station(&mut self, station: Station) -> &mut Self {
+        let id = self.id(&station.id);
+        let known = &self.stations[id.index()];
+        if known.declared {
+            let (id, earlier) = (quoted(&station.id), known.place.earlier());
+            let fault = self.place.error(format_args!("station {id} is already given {earlier}: keep one of the two"));
+            return self.unless(Err::<(), _>(fault));
         }
-        self.ids[id]
+        self.stations[id.index()] = GivenStation { station, place: self.place.clone(), declared: true };
+        self
     }
 
     /// Adds a link with its ride time and its fewest and most trains.
-    pub fn link(&mut self, from: &str, to: &str, time: f64, frequency: std::ops::RangeInclusive<u32>) -> &mut Self {
-        let (from, to) = (self.id(from), self.id(to));
-        self.links.push(Link {
-            from,
-            to,
-            time,
-            min_freq: *frequency.start(),
-            max_freq: *frequency.end(),
-            length: time,
-            load: 0.0,
-        });
-        self
+    pub fn link(&mut self, from: &str, to: &str, time: f64, frequency: RangeInclusive<u32>) -> &mut Self {
+        let (min_freq, max_freq) = (Some(*frequency.start()), Some(*frequency.end()));
+        self.link_with(LinkSpec { min_freq, max_freq, ..LinkSpec::new(from, to, time) })
     }
 
-    /// Adds the travelers between two stations.
+    /// Adds a link with all that is known of it. Given twice with the same values, it is one link.
+    pub fn link_with(&mut self, spec: LinkSpec) -> &mut Self {
+        let ends = (self.id(&spec.from), self.id(&spec.to));
+        self.links.push(GivenLink { ends, spec, place: self.place.clone() });
+        // Each link may come in both directions, so the exact count is checked later.
+        self.unless(limits::count(&self.place, "links", self.links.len().div_ceil(2), limits::MAX_LINKS))
+    }
+
+    /// Adds the travelers between two stations. Zeros, and trips from a station to itself, are skipped.
     pub fn demand(&mut self, from: &str, to: &str, travelers: f64) -> &mut Self {
+        self.weighted_demand(from, to, travelers, 1.0)
+    }
+
+    /// Adds travelers of whom each counts as `weight` in the objective (thesis 5.8.2).
+    pub fn weighted_demand(&mut self, from: &str, to: &str, travelers: f64, weight: f64) -> &mut Self {
         let (from, to) = (self.id(from), self.id(to));
-        self.pairs.push(Pair { from, to, travelers, weight: 1.0 });
+        self.unless(limits::not_negative(&self.place, "the number of travelers", travelers));
+        self.unless(limits::not_negative(&self.place, "the weight", weight));
+        if from == to {
+            self.staying += travelers;
+        } else if travelers > 0.0 {
+            self.demand.push(GivenDemand { from, to, travelers, weight, place: self.place.clone() });
+        }
+        self.unless(limits::count(&self.place, "entries of demand", self.demand.len(), limits::MAX_DEMAND_ENTRIES))
+    }
+
+    /// Says what a pair takes where its demand is given in both directions; the larger by default.
+    pub fn both_directions(&mut self, rule: BothDirections) -> &mut Self {
+        self.both_directions = rule;
         self
     }
 
-    /// Checks the parts and returns the instance.
-    pub fn build(self) -> Result<Instance, Error> {
-        let yards: Vec<bool> = self.stations.iter().map(|station| station.yard).collect();
-        let links: Vec<_> = self.links.iter().map(|link| (link.from, link.to, link.time)).collect();
-        let network = Arc::new(Network::new(&yards, &links).map_err(|error| Error::Input(error.to_string()))?);
-        let Self { name, capacity, stations, links, pairs, .. } = self;
-        let (pool, rules, notes) = (Vec::new(), Rules::default(), Vec::new());
-        Ok(Instance {
-            name,
-            source: None,
-            costs: None,
-            capacity,
-            period: 60.0,
-            stations,
-            links,
-            pairs,
-            pool,
-            rules,
-            notes,
-            network,
-        })
+    /// Multiplies each pair's weight by the length of the shortest way between its stations (thesis 5.8.2).
+    pub fn weight_by_distance(&mut self, enabled: bool) -> &mut Self {
+        self.weight_by_distance = enabled;
+        self
+    }
+
+    /// Derives missing loads from each pair's `paths` shortest paths, not only from those that tie (thesis 4.4).
+    pub fn load_paths(&mut self, paths: usize) -> &mut Self {
+        self.load_paths = Some(paths);
+        self
+    }
+
+    /// Adds a route to the pool.
+    pub fn pool_route(&mut self, stations: &[impl AsRef<str>]) -> &mut Self {
+        self.path(Role::Pool, stations)
+    }
+
+    /// Forbids lines to run `from`–`via`–`to`, in either direction.
+    pub fn forbid_turn(&mut self, from: &str, via: &str, to: &str) -> &mut Self {
+        self.path(Role::ForbiddenTurn, &[from, via, to])
+    }
+
+    /// Asks for at least `min_freq` trains along all of `stations`.
+    pub fn section(&mut self, stations: &[impl AsRef<str>], min_freq: u32) -> &mut Self {
+        self.path(Role::Section { min_freq }, stations)
+    }
+
+    /// Fixes a line that every plan runs, at this frequency or more.
+    pub fn fixed_line(&mut self, stations: &[impl AsRef<str>], frequency: u32) -> &mut Self {
+        self.path(Role::FixedLine { frequency }, stations)
+    }
+
+    /// Sets [`Rules::min_route_time`].
+    pub fn min_route_time(&mut self, time: f64) -> &mut Self {
+        self.rules.min_route_time = Some(time);
+        self.unless(limits::not_negative(&self.place, "min_route_time", time))
+    }
+
+    /// Sets [`Rules::max_route_time`].
+    pub fn max_route_time(&mut self, time: f64) -> &mut Self {
+        self.rules.max_route_time = Some(time);
+        self.unless(limits::positive(&self.place, "max_route_time", time))
+    }
+
+    /// Sets [`Rules::max_total_frequency`].
+    pub fn max_total_frequency(&mut self, trains: u32) -> &mut Self {
+        self.rules.max_total_frequency = Some(trains);
+        self
+    }
+
+    /// Sets [`Rules::max_train_km`].
+    pub fn max_train_km(&mut self, length: f64) -> &mut Self {
+        self.rules.max_train_km = Some(length);
+        self.unless(limits::not_negative(&self.place, "max_train_km", length))
+    }
+
+    /// Sets [`Rules::weight_by_detour`].
+    pub fn weight_by_detour(&mut self, enabled: bool) -> &mut Self {
+        self.rules.weight_by_detour = enabled;
+        self
+    }
+
+    /// Says where in the input the parts that follow stand.
+    pub(crate) fn at(&mut self, place: Place) -> &mut Self {
+        self.place = place;
+        self
+    }
+
+    /// Makes it a fault for a link to name a station that is not declared.
+    pub(crate) fn declare_all_stations(&mut self) {
+        self.all_declared = true;
+    }
+
+    pub(crate) fn knows(&self, id: &str) -> bool {
+        self.ids.contains_key(id)
+    }
+
+    pub(crate) fn note(&mut self, note: String) {
+        self.notes.push(note);
+    }
+
+    /// The first fault so far, so that a reader can stop at once.
+    pub(crate) fn checked(&self) -> Result<(), Error> {
+        self.fault.clone().map_or(Ok(()), |fault| Err(Error::Input(fault)))
+    }
+
+    fn path(&mut self, role: Role, stations: &[impl AsRef<str>]) -> &mut Self {
+        self.stops += stations.len();
+        let stations = stations.iter().map(|id| self.id(id.as_ref())).collect();
+        self.paths.push(GivenPath { role, stations, place: self.place.clone() });
+        self.unless(limits::count(&self.place, "stops of listed routes", self.stops, limits::MAX_STOPS))
+    }
+
+    fn id(&mut self, id: &str) -> StationId {
+        if let Some(&known) = self.ids.get(id) {
+            return known;
+        }
+        let new = StationId::new(self.stations.len());
+        self.ids.insert(id.to_owned(), new);
+        self.stations.push(GivenStation { station: Station::new(id), place: self.place.clone(), declared: false });
+        self.unless(limits::count(&self.place, "stations", self.stations.len(), limits::MAX_STATIONS));
+        new
+    }
+
+    fn unless<T>(&mut self, check: Result<T, Error>) -> &mut Self {
+        if let (None, Err(fault)) = (&self.fault, check) {
+            self.fault = Some(fault.to_string());
+        }
+        self
     }
 }

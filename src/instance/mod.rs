@@ -1,7 +1,13 @@
 //! The validated instance.
 
+mod build;
 mod builder;
 mod cost;
+mod frequencies;
+pub(crate) mod limits;
+mod loads;
+mod paths;
+mod place;
 mod rules;
 
 use std::sync::Arc;
@@ -9,8 +15,10 @@ use std::sync::Arc;
 use lineplan_pricing::{Network, Route, StationId};
 use sha2::{Digest, Sha256};
 
-pub use builder::InstanceBuilder;
+pub(crate) use build::unknown_station;
+pub use builder::{BothDirections, InstanceBuilder, LinkSpec};
 pub use cost::Costs;
+pub(crate) use place::{Place, counted, nearest, quoted, some_of};
 pub use rules::{Rules, Section};
 
 /// Where a station is drawn.
@@ -110,6 +118,26 @@ pub struct Instance {
     costs: Option<Costs>,
     notes: Vec<String>,
     network: Arc<Network>,
+    pub(crate) lintim: Option<LinTimOrigin>,
+}
+
+/// What an instance keeps of the LinTim data set that it was read from, to write plans back.
+#[derive(Debug, Clone)]
+pub(crate) struct LinTimOrigin {
+    /// The edge id of each link.
+    pub edge_ids: Vec<i64>,
+    /// What a line costs.
+    pub line_costs: LineCosts,
+    /// The costs that the data set gives for routes of its pool.
+    pub pool_costs: rustc_hash::FxHashMap<Route, f64>,
+}
+
+/// LinTim's cost of a line: a fixed part, one for each unit of length, and one for each link.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct LineCosts {
+    pub fixed: f64,
+    pub length: f64,
+    pub links: f64,
 }
 
 impl Instance {
@@ -175,6 +203,15 @@ impl Instance {
 
     pub(crate) fn shared_network(&self) -> Arc<Network> {
         Arc::clone(&self.network)
+    }
+
+    pub(crate) fn id(&self, station: StationId) -> &str {
+        &self.stations[station.index()].id
+    }
+
+    /// The ids of `stations`, joined for a message.
+    pub(crate) fn path_name(&self, stations: &[StationId]) -> String {
+        stations.iter().map(|&station| self.id(station)).collect::<Vec<_>>().join("–")
     }
 
     /// The travelers of all pairs.

@@ -1,0 +1,47 @@
+//! The limits on an instance. `docs/formats.md` states them.
+
+use super::Place;
+use crate::Error;
+
+pub(crate) const MAX_STATIONS: usize = 5_000;
+pub(crate) const MAX_LINKS: usize = 50_000;
+/// Pricing keeps a table of turns, which grows with the square of this.
+pub(crate) const MAX_LINKS_A_STATION: usize = 100;
+/// Entries above zero; the two directions of a pair count as two.
+pub(crate) const MAX_DEMAND_ENTRIES: usize = 2_000_000;
+/// The stops of all routes in a pool, a plan or the rules.
+pub(crate) const MAX_STOPS: usize = 2_000_000;
+pub(crate) const MAX_FREQUENCY: u32 = 1_000_000;
+pub(crate) const MAX_NAME_LENGTH: usize = 200;
+const SMALLEST: f64 = 1e-9;
+const GREATEST: f64 = 1e12;
+
+/// Checks a number that must lie above zero.
+pub(crate) fn positive(place: &Place, what: &str, value: f64) -> Result<f64, Error> {
+    if (SMALLEST..=GREATEST).contains(&value) {
+        return Ok(value);
+    }
+    Err(place.error(format_args!("{what} is {value:?}: give a number above zero, from {SMALLEST:e} to {GREATEST:e}")))
+}
+
+/// Checks a number that may be zero.
+pub(crate) fn not_negative(place: &Place, what: &str, value: f64) -> Result<f64, Error> {
+    if (0.0..=GREATEST).contains(&value) {
+        return Ok(value.abs());
+    }
+    Err(place.error(format_args!("{what} is {value:?}: give a number from 0 to {GREATEST:e}")))
+}
+
+pub(crate) fn frequency(place: &Place, what: &str, value: u32) -> Result<u32, Error> {
+    if value <= MAX_FREQUENCY {
+        return Ok(value);
+    }
+    Err(place.error(format_args!("{what} is {value}: give at most {MAX_FREQUENCY} trains a period")))
+}
+
+pub(crate) fn count(place: &Place, what: &str, count: usize, limit: usize) -> Result<(), Error> {
+    if count <= limit {
+        return Ok(());
+    }
+    Err(place.error(format_args!("there are more than {limit} {what}, which is the limit: merge some or leave some out")))
+}
