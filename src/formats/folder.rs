@@ -64,7 +64,9 @@ impl Folder {
             [name] => name,
             [first, second, ..] => {
                 let shown = self.path.display();
-                return Err(Error::Input(format!("{shown} has both {first} and {second}: keep only one of them there")));
+                return Err(Error::Input(format!(
+                    "{shown} has both {first} and {second}: keep only one of them there"
+                )));
             }
         };
         let path = self.path.join(name);

@@ -14,7 +14,10 @@ pub(super) enum Reading {
     /// One number, and the decimal sign that its spelling shows.
     One(f64, Option<Decimal>),
     /// As `1,234`: one number under each decimal sign.
-    Two { point: f64, comma: f64 },
+    Two {
+        point: f64,
+        comma: f64,
+    },
 }
 
 pub(super) fn read(text: &str) -> Reading {

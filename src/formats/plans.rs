@@ -46,7 +46,9 @@ pub(super) fn listed_lines(table: &Table) -> Result<Vec<ListedLine>, Error> {
             match (*known, row.optional_count(column)?) {
                 (Some(before), Some(here)) if before != here => {
                     let (name, what) = (quoted(name), column.name);
-                    return Err(row.place.error(format_args!("line {name} has {what} {here} here, but {before} above: give it one")));
+                    return Err(row
+                        .place
+                        .error(format_args!("line {name} has {what} {here} here, but {before} above: give it one")));
                 }
                 (before, here) => *known = before.or(here),
             }
@@ -84,7 +86,9 @@ fn json_lines(text: &Text) -> Result<Vec<ListedLine>, Error> {
         }
         Written { lines: Some(lines), .. } => lines,
         Written { runs: Some(_), .. } => {
-            return Err(text.place.error("this is a comparison of several plans: name one, such as alpha-1.2/result.json"));
+            return Err(text
+                .place
+                .error("this is a comparison of several plans: name one, such as alpha-1.2/result.json"));
         }
         _ => return Err(text.place.error(format_args!("there are no lines; {SHAPE}"))),
     };
@@ -130,10 +134,13 @@ impl Plan {
         let ids: FxHashMap<&str, StationId> = instance.network().stations().map(|id| (instance.id(id), id)).collect();
         let line = |ListedLine { name, place, stations, frequency, cars }: ListedLine| {
             let unknown = |id: &str| unknown_station(&place, id, &instance.stations().iter().collect::<Vec<_>>());
-            let stations: Vec<StationId> =
-                stations.iter().map(|id| ids.get(id.as_str()).copied().ok_or_else(|| unknown(id))).collect::<Result<_, _>>()?;
+            let stations: Vec<StationId> = stations
+                .iter()
+                .map(|id| ids.get(id.as_str()).copied().ok_or_else(|| unknown(id)))
+                .collect::<Result<_, _>>()?;
             let what = format!("line {}", quoted(&name));
-            let frequency = frequency.ok_or_else(|| place.error(format_args!("{what} has no frequency: fill it in")))?;
+            let frequency =
+                frequency.ok_or_else(|| place.error(format_args!("{what} has no frequency: fill it in")))?;
             let frequency = limits::frequency(&place, &format!("the frequency of {what}"), frequency)?;
             Ok(Line { route: instance.checked_route(&place, &what, &stations)?, frequency, cars })
         };

@@ -67,7 +67,8 @@ fn records(
     mut visit: impl FnMut(usize, &StringRecord) -> Result<bool, Error>,
 ) -> Result<(), Error> {
     let bytes = text.content.as_bytes();
-    let mut reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(bytes);
+    let mut reader =
+        csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(bytes);
     let mut record = StringRecord::new();
     while reader.read_record(&mut record).map_err(|error| text.place.error(error))? {
         let (byte, line) = record.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
@@ -111,7 +112,11 @@ pub(super) fn find_header<'a>(heads: &'a [Head], columns: &[Column]) -> Option<&
         let found = |column: &&Column| !column.find(&keys).is_empty();
         columns.iter().all(|column| !column.needed || found(&column)).then(|| columns.iter().filter(found).count())
     };
-    heads.iter().filter_map(|head| Some((known(head)?, head))).min_by_key(|found| usize::MAX - found.0).map(|found| found.1)
+    heads
+        .iter()
+        .filter_map(|head| Some((known(head)?, head)))
+        .min_by_key(|found| usize::MAX - found.0)
+        .map(|found| found.1)
 }
 
 /// Why no row of a file is a header for `columns`.
@@ -175,7 +180,8 @@ impl Table {
     /// The rows below `head`, with numbers at the positions `numeric`.
     pub fn below(mut text: Text, head: &Head, numeric: Vec<usize>) -> Self {
         let above = text.content.lines().take(head.line - 1).map(str::trim);
-        let title: Vec<&str> = above.filter(|line| line.contains(char::is_alphanumeric) && !line.starts_with('#')).collect();
+        let title: Vec<&str> =
+            above.filter(|line| line.contains(char::is_alphanumeric) && !line.starts_with('#')).collect();
         if let Some(first) = title.first() {
             let lines = counted(title.len(), "line");
             text.notes.push(text.place.says(format_args!("skipped {lines} above the header, from {}", quoted(first))));
@@ -202,10 +208,12 @@ impl Table {
         // Only rows without any number are passed over; a damaged first row is reported.
         let first = heads.iter().find(is_data).map_or(first, |head| head.line.min(first));
         if let Some(title) = heads.first().filter(|head| head.line < first) {
-            text.notes.push(text.place.says(format_args!("skipped the text above line {first}, from line {}", title.line)));
+            text.notes
+                .push(text.place.says(format_args!("skipped the text above line {first}, from line {}", title.line)));
         }
         let (header, positions, numeric) = (Vec::new(), Vec::new(), Vec::new());
-        let mut table = Self { text, delimiter, header_line: first - 1, header, positions, numeric, decimal: OnceCell::new() };
+        let mut table =
+            Self { text, delimiter, header_line: first - 1, header, positions, numeric, decimal: OnceCell::new() };
         columns.iter().enumerate().for_each(|(position, column)| table.add(column, position));
         Ok(table)
     }
@@ -237,9 +245,12 @@ impl Table {
                 return Ok(true);
             }
             let row = Row { table: self, record, place: self.text.place.line(line) };
-            let swallows = |cell: &&str| cell.split_once('\n').is_some_and(|(_, rest)| rest.contains(self.delimiter as char));
+            let swallows =
+                |cell: &&str| cell.split_once('\n').is_some_and(|(_, rest)| rest.contains(self.delimiter as char));
             if let Some(cell) = record.iter().find(swallows) {
-                return Err(row.place.error(format_args!("the quote before {} runs over other rows: close it", quoted(cell))));
+                return Err(row
+                    .place
+                    .error(format_args!("the quote before {} runs over other rows: close it", quoted(cell))));
             }
             let named = self.header.iter().rposition(|cell| !cell.is_empty()).map_or(usize::MAX, |last| last + 1);
             if let Some(extra) = cells().skip(named).find(|cell| !cell.is_empty()) {
@@ -345,8 +356,10 @@ impl Row<'_> {
 
     pub fn optional_flag(&self, column: Column) -> Result<Option<bool>, Error> {
         let flag = |cell: &str| match (cell.to_lowercase().as_str(), number::read(cell)) {
-            ("yes" | "y" | "true" | "t" | "x" | "ja" | "wahr" | "waar" | "oui" | "vrai", _) | (_, Reading::One(1.0, _)) => Ok(true),
-            ("no" | "n" | "false" | "f" | "nein" | "nee" | "falsch" | "onwaar" | "non" | "faux", _) | (_, Reading::One(0.0, _)) => Ok(false),
+            ("yes" | "y" | "true" | "t" | "x" | "ja" | "wahr" | "waar" | "oui" | "vrai", _)
+            | (_, Reading::One(1.0, _)) => Ok(true),
+            ("no" | "n" | "false" | "f" | "nein" | "nee" | "falsch" | "onwaar" | "non" | "faux", _)
+            | (_, Reading::One(0.0, _)) => Ok(false),
             _ => Err(self.place.error(format_args!("{} is {}: give yes or no, or 1 or 0", column.name, quoted(cell)))),
         };
         self.optional_text(column).map(flag).transpose()

@@ -32,7 +32,9 @@ impl Text {
         }
         if size > MAX_FILE_BYTES {
             let limit = MAX_FILE_BYTES >> 20;
-            return Err(place.error(format_args!("the file is larger than the limit of {limit} MB: leave out unused rows")));
+            return Err(
+                place.error(format_args!("the file is larger than the limit of {limit} MB: leave out unused rows"))
+            );
         }
         Self::decode(place, bytes)
     }
@@ -43,10 +45,15 @@ impl Text {
             return Err(place.error("this is a workbook, an archive or UTF-32: save it as plain text (CSV) in UTF-8"));
         }
         let mut notes = Vec::new();
-        let mut content = match Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(&bytes)) {
+        let mut content = match Encoding::for_bom(&bytes)
+            .map(|(encoding, _)| encoding)
+            .or_else(|| unmarked_utf16(&bytes))
+        {
             Some(encoding) => match encoding.decode_with_bom_removal(&bytes) {
                 (text, false) => text.into_owned(),
-                _ => return Err(place.error(format_args!("this is damaged {}: save it again as UTF-8", encoding.name()))),
+                _ => {
+                    return Err(place.error(format_args!("this is damaged {}: save it again as UTF-8", encoding.name())));
+                }
             },
             None => String::from_utf8(bytes).unwrap_or_else(|error| {
                 notes.push(place.says(format_args!("not {}, so it is read as Windows-1252", UTF_8.name())));

@@ -185,9 +185,9 @@ fn check_station(GivenStation { station, place, .. }: &GivenStation) -> Result<(
         Some(Position::Globe { lat, lon }) if !(lat.abs() <= 90.0 && lon.abs() <= 360.0) => Err(place.error(
             format_args!("lat {lat} and lon {lon} are no place on the globe: give degrees, or use x and y instead"),
         )),
-        Some(Position::Plane { x, y }) => {
-            [x, y].iter().try_for_each(|value| limits::not_negative(place, "the size of a coordinate", value.abs()).map(drop))
-        }
+        Some(Position::Plane { x, y }) => [x, y]
+            .iter()
+            .try_for_each(|value| limits::not_negative(place, "the size of a coordinate", value.abs()).map(drop)),
         _ => Ok(()),
     }
 }

@@ -43,5 +43,6 @@ pub(crate) fn count(place: &Place, what: &str, count: usize, limit: usize) -> Re
     if count <= limit {
         return Ok(());
     }
-    Err(place.error(format_args!("there are more than {limit} {what}, which is the limit: merge some or leave some out")))
+    Err(place
+        .error(format_args!("there are more than {limit} {what}, which is the limit: merge some or leave some out")))
 }

@@ -14,7 +14,11 @@ impl Instance {
             let id = |station| quoted(self.id(station));
             place.error(match error {
                 RouteError::NoLink(a, b) => {
-                    format!("{what} runs between {} and {}, which no link joins: list every stop, in order", id(a), id(b))
+                    format!(
+                        "{what} runs between {} and {}, which no link joins: list every stop, in order",
+                        id(a),
+                        id(b)
+                    )
                 }
                 RouteError::Repeats(station) => {
                     format!("{what} visits {} twice: a route is a path without loops, so split it", id(station))
@@ -44,7 +48,10 @@ pub(super) fn add(instance: &mut Instance, paths: &[GivenPath]) -> Result<(), Er
                 instance.rules.sections.push(Section { path: route, min_freq });
             }
             Role::FixedLine { frequency } => {
-                fixed.push((Line::new(route, limits::frequency(place, "the fixed line's frequency", frequency)?), place));
+                fixed.push((
+                    Line::new(route, limits::frequency(place, "the fixed line's frequency", frequency)?),
+                    place,
+                ));
             }
         }
     }
@@ -74,7 +81,8 @@ fn end_outside_yards(instance: &Instance, route: &Route) -> Option<StationId> {
 }
 
 fn note_pool_ends(instance: &mut Instance) {
-    let unusable: Vec<&Route> = instance.pool.iter().filter(|route| end_outside_yards(instance, route).is_some()).collect();
+    let unusable: Vec<&Route> =
+        instance.pool.iter().filter(|route| end_outside_yards(instance, route).is_some()).collect();
     if !unusable.is_empty() {
         instance.notes.push(format!(
             "no plan can use {} of the pool, for an end that is no yard: {}",

@@ -7,7 +7,8 @@ use crate::formats::text::Text;
 use crate::instance::quoted;
 use crate::{Error, InstanceBuilder};
 
-const TRAVELERS: Column = Column::number("travelers", "travellers passengers demand trips customers pax volume flow count");
+const TRAVELERS: Column =
+    Column::number("travelers", "travellers passengers demand trips customers pax volume flow count");
 const WEIGHT: Column = Column::number("weight", "").optional();
 const COLUMNS: [Column; 4] = [FROM, TO, TRAVELERS, WEIGHT];
 
@@ -41,7 +42,8 @@ fn read_matrix(text: Text, head: &Head, builder: &mut InstanceBuilder) -> Result
     note_all(&table, builder);
     for (position, id) in head.cells[..width].iter().enumerate().skip(1) {
         if id.is_empty() {
-            return Err(top.error(format_args!("column {} of the matrix has no id: add it, or remove the column", position + 1)));
+            return Err(top
+                .error(format_args!("column {} of the matrix has no id: add it, or remove the column", position + 1)));
         }
         // Naming the station here makes a fault in it point to this line.
         builder.at(top.clone()).demand(id, id, 0.0).checked()?;
@@ -56,7 +58,8 @@ fn read_matrix(text: Text, head: &Head, builder: &mut InstanceBuilder) -> Result
             let cell = row.cell(position);
             let crossed_out = from == to && number::read(cell) == Reading::NoNumber;
             if !(crossed_out || matches!(cell, "" | "0" | "-" | "–" | "—" | ".")) {
-                let travelers = row.parse("", cell).or_else(|_| row.parse(&format!("the demand to {}", quoted(to)), cell))?;
+                let travelers =
+                    row.parse("", cell).or_else(|_| row.parse(&format!("the demand to {}", quoted(to)), cell))?;
                 builder.demand(from, to, travelers);
             }
         }

@@ -27,8 +27,10 @@ const LON: Column = Column::number("lon", "longitude lng long stoplon").optional
 const FROM: Column = Column::text("from", "origin source start fromid fromstation fromstop fromnode o leftstopid");
 const TO: Column = Column::text("to", "destination dest target end toid tostation tostop tonode d rightstopid");
 const TIME: Column = Column::number("time", "traveltime ridetime runtime runningtime duration minutes timemin");
-const MIN_FREQ: Column = Column::number("min_freq", "minfrequency minimumfrequency lowerfrequency freqmin fmin").optional();
-const MAX_FREQ: Column = Column::number("max_freq", "maxfrequency maximumfrequency upperfrequency freqmax fmax").optional();
+const MIN_FREQ: Column =
+    Column::number("min_freq", "minfrequency minimumfrequency lowerfrequency freqmin fmin").optional();
+const MAX_FREQ: Column =
+    Column::number("max_freq", "maxfrequency maximumfrequency upperfrequency freqmax fmax").optional();
 const FREQUENCY: Column = Column::number("frequency", "freq trains").optional();
 const LENGTH: Column = Column::number("length", "distance km lengthkm distancekm").optional();
 const LOAD: Column = Column::number("load", "trafficload volume").optional();
@@ -63,7 +65,11 @@ pub(super) fn read(folder: &Folder, options: &ReadOptions) -> Result<Instance, E
                 && !["instance.toml", "plan.csv", "comparison.csv"].contains(&name)
         });
         if !stray.is_empty() {
-            builder.note(format!("{} not read: an instance has instance.toml, {}.csv", some_of(stray), TABLES.join(".csv, ")));
+            builder.note(format!(
+                "{} not read: an instance has instance.toml, {}.csv",
+                some_of(stray),
+                TABLES.join(".csv, ")
+            ));
         }
         settings.apply(builder)
     })
@@ -106,7 +112,11 @@ pub(super) fn read_stations(text: Text, builder: &mut InstanceBuilder, loose_deg
     })?;
     if table.has(YARD) && unmarked > 0 && refusals == 0 {
         let stations = counted(unmarked, "station");
-        builder.note(table.place().says(format_args!("yard is empty for {stations}, which means yes: write no where lines may not end")));
+        builder.note(
+            table
+                .place()
+                .says(format_args!("yard is empty for {stations}, which means yes: write no where lines may not end")),
+        );
     }
     Ok(())
 }
@@ -115,7 +125,9 @@ fn coordinates(row: &Row<'_>, first: Column, second: Column) -> Result<Option<(f
     match (row.optional_number(first)?, row.optional_number(second)?) {
         (None, None) => Ok(None),
         (Some(first), Some(second)) => Ok(Some((first, second))),
-        _ => Err(row.place.error(format_args!("only one of {} and {} is given: give both or neither", first.name, second.name))),
+        _ => Err(row
+            .place
+            .error(format_args!("only one of {} and {} is given: give both or neither", first.name, second.name))),
     }
 }
 

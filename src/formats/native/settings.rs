@@ -92,7 +92,12 @@ impl SettingsFile {
             let start = error.span().map_or(0, |span| span.start);
             let before = text.content.get(..start).and_then(|before| before.rfind('\n')).map_or(0, |end| end + 1);
             let line = crate::instance::quoted(text.content[before..].lines().next().unwrap_or_default());
-            let message = error.message().trim().replace("field", "key").replace("u32", "a whole number").replace("f64", "a number");
+            let message = error
+                .message()
+                .trim()
+                .replace("field", "key")
+                .replace("u32", "a whole number")
+                .replace("f64", "a number");
             text.place_of(start).error(format_args!("{message}, in {line}"))
         })?;
         let line_ends = text.content.match_indices('\n').map(|(offset, _)| offset).collect();

@@ -29,7 +29,10 @@ impl Instance {
 fn table<const N: usize>(header: [&str; N], needed: usize, rows: Vec<[Option<String>; N]>) -> String {
     let kept: Vec<usize> = (0..N).filter(|&at| at < needed || rows.iter().any(|row| row[at].is_some())).collect();
     let header: Vec<&str> = kept.iter().map(|&at| header[at]).collect();
-    csv_text(&header, rows.into_iter().map(|mut row| kept.iter().map(|&at| row[at].take().unwrap_or_default()).collect()))
+    csv_text(
+        &header,
+        rows.into_iter().map(|mut row| kept.iter().map(|&at| row[at].take().unwrap_or_default()).collect()),
+    )
 }
 
 fn cell(value: impl ToString) -> Option<String> {
