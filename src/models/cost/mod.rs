@@ -1,17 +1,115 @@
-//! The `cost` model.
+//! The `cost` model: the cheapest plan that seats every link's load (thesis chapter 6).
 
 mod appraisal;
+pub(crate) mod catalog;
+mod covering;
+mod formulation;
+mod inequalities;
+mod reduce;
+mod root;
+pub(crate) mod search;
+#[cfg(test)]
+mod tests;
+
+use clap::{ArgAction, ValueEnum};
+use lineplan_lp::Stop;
+use lineplan_pricing::Route;
+use serde::{Deserialize, Serialize};
 
 pub(crate) use appraisal::appraise;
+use catalog::{Catalog, Choice};
+use search::Ledger;
 
-use crate::Error;
+use crate::problem::Problem;
 use crate::solver::Job;
+use crate::{Error, Instance, Model, Settings, Statistics};
 
-pub(crate) fn solve(_job: &Job<'_>) -> Result<(), Error> {
-    Err(Error::Input("this model or method is not built yet".into()))
+/// How the product of frequency and train length is made linear.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Linearization {
+    /// (COSTBLP): a binary for each route, frequency and train length.
+    #[default]
+    Binary,
+    /// (COSTILP): a binary for each route and frequency, and a whole number of cars.
+    Integer,
 }
 
-/// How the cost model is written and strengthened.
-#[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize, clap::Args)]
+/// How the cost model is written and strengthened. No option changes the optimum.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, clap::Args)]
+#[serde(default)]
+#[command(about = None, long_about = None)]
 #[non_exhaustive]
-pub struct CostOptions {}
+pub struct CostOptions {
+    /// How the cost model is made linear.
+    #[arg(long, value_enum, default_value_t, help_heading = "Cost model")]
+    pub linearization: Linearization,
+    /// Whether to merge chains, round loads to cars and drop lines that no cheapest plan needs; true by default.
+    #[arg(long = "no-reductions", action = ArgAction::SetFalse, help_heading = "Cost model")]
+    #[arg(help = "Do not merge chains, round loads to cars or drop dominated lines")]
+    pub reductions: bool,
+    /// Whether to add the cost model's own cuts before branching; true by default.
+    #[arg(long = "no-cuts", action = ArgAction::SetFalse, help_heading = "Cost model")]
+    #[arg(help = "Do not add the cost model's own cuts before branching")]
+    pub cuts: bool,
+}
+
+impl Default for CostOptions {
+    fn default() -> Self {
+        Self { linearization: Linearization::default(), reductions: true, cuts: true }
+    }
+}
+
+/// The bound of the cost model's linear relaxation, after the reductions and cuts of `settings` and
+/// before any branching. `None` if that proves that there is no plan, or if `stop` fires first.
+pub fn cost_root_bound(instance: &Instance, settings: &Settings, stop: &Stop) -> Result<Option<f64>, Error> {
+    settings.validate()?;
+    let problem = Problem::new(instance, &Settings { model: Model::Cost, ..settings.clone() });
+    let Some(routes) = problem.list_routes(stop)? else { return Ok(None) };
+    search::root_bound(Catalog::new(&problem, &routes)?, &settings.cost, stop)
+}
+
+pub(crate) fn solve(job: &Job<'_>) -> Result<(), Error> {
+    let problem = job.problem;
+    catalog::costs_of(problem)?;
+    let Some(routes) = problem.list_routes(&job.stop)? else { return Ok(()) };
+    job.record(|stats| stats.columns += routes.len() as u64);
+    let catalog = Catalog::new(problem, &routes)?;
+    let mut starts = Vec::new();
+    for plan in &job.hints.plans {
+        let equipped = appraise(problem.instance, plan, &job.stop)?;
+        starts.extend(equipped.and_then(|equipped| catalog.selection_of(&routes, &equipped.plan)));
+    }
+    let valid = starts.into_iter().filter(|start| catalog.admits(start));
+    let start = valid.min_by(|a, b| catalog.cost(a).total_cmp(&catalog.cost(b))).unwrap_or_default();
+    search::search(catalog, &start, job.settings, &job.stop, &JobLedger { job, routes: &routes })
+}
+
+/// Passes a search's findings on to its job.
+struct JobLedger<'a> {
+    job: &'a Job<'a>,
+    routes: &'a [Route],
+}
+
+impl Ledger for JobLedger<'_> {
+    fn plan(&self, choices: &[Choice], cost: f64) {
+        self.job.offer(catalog::plan_of(self.routes, choices.iter().copied()), cost);
+    }
+
+    fn bound(&self, bound: f64) {
+        self.job.prove(bound);
+    }
+
+    fn infeasible(&self) {
+        self.job.prove_infeasible();
+    }
+
+    fn work(&self, work: Statistics) {
+        self.job.record(|stats| *stats += work);
+    }
+
+    fn is_finished(&self) -> bool {
+        self.job.is_finished()
+    }
+}

@@ -1,0 +1,218 @@
+//! The cost model as plain numbers: the lines to choose from, and what they must supply.
+
+use std::ops::Range;
+
+use lineplan_pricing::Route;
+
+use super::appraisal::{line_cost, round_up};
+use crate::problem::Problem;
+use crate::{Costs, Error, Line, Plan};
+
+/// The most pairs of a choice and a link that it runs on.
+const MAX_ENTRIES: usize = 50_000_000;
+/// The most units of seats that one track may need.
+const MAX_NEED: f64 = 1e9;
+
+/// A route with a frequency φ and a train length γ.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Choice {
+    pub route: usize,
+    pub frequency: u32,
+    pub cars: u32,
+    /// The seats of all its trains in a period, in whole units: cars, where all cars are alike.
+    pub supply: f64,
+    pub cost: f64,
+}
+
+impl Choice {
+    pub fn trains(&self) -> f64 {
+        f64::from(self.frequency)
+    }
+}
+
+/// What the lines over a link, or over several that count as one, must offer together.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Track {
+    pub min_trains: f64,
+    pub max_trains: f64,
+    /// The least supply, which need not be whole.
+    pub load: f64,
+}
+
+impl Track {
+    /// A track that needs `load` units of seats.
+    pub fn new(min_trains: f64, max_trains: f64, load: f64) -> Result<Self, Error> {
+        if load > MAX_NEED {
+            return Err(Error::Input(format!(
+                "a link's load fills more than {MAX_NEED:e} cars: check the loads and car_capacity"
+            )));
+        }
+        // A load just above a whole number must stay above it within a solver's tolerance.
+        let need = round_up(load);
+        Ok(Self { min_trains, max_trains, load: load.clamp(need - 0.99, need) })
+    }
+
+    /// The least supply as a whole number.
+    pub fn need(&self) -> f64 {
+        self.load.ceil()
+    }
+}
+
+/// What a [`Rule`] counts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Measure {
+    Trains,
+    Supply,
+}
+
+/// Bounds on a sum over the chosen lines.
+#[derive(Debug, Clone)]
+pub(crate) struct Rule {
+    pub measure: Measure,
+    /// What each route counts; never negative.
+    pub weights: Vec<f64>,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+impl Rule {
+    pub fn count(&self, choice: &Choice) -> f64 {
+        self.weights[choice.route] * if self.measure == Measure::Trains { choice.trains() } else { choice.supply }
+    }
+}
+
+/// Choose at most one [`Choice`] a route, at least cost, so that every track and rule is met.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Catalog {
+    pub tracks: Vec<Track>,
+    /// The tracks of each route, in ascending order.
+    pub routes: Vec<Vec<usize>>,
+    /// In the order of route, frequency and cars.
+    pub choices: Vec<Choice>,
+    pub rules: Vec<Rule>,
+    /// The tracks that meet at each station. Only the search for cuts looks at them.
+    pub junctions: Vec<Vec<usize>>,
+}
+
+/// The costs of a problem's instance.
+pub(crate) fn costs_of<'a>(problem: &Problem<'a>) -> Result<&'a Costs, Error> {
+    problem.instance.costs().ok_or_else(|| {
+        Error::Input(format!(
+            "{} has no costs: add a [cost] table to its instance.toml, with frequencies, min_cars, max_cars, \
+             car_capacity, train_fixed, car_fixed, train_variable and car_variable",
+            problem.instance.name()
+        ))
+    })
+}
+
+impl Catalog {
+    /// The cost model of `problem` over `routes`. Its tracks are the links, and its unit is the car.
+    pub fn new(problem: &Problem<'_>, routes: &[Route]) -> Result<Self, Error> {
+        let (instance, network, costs) = (problem.instance, problem.network(), costs_of(problem)?);
+        let mut frequencies = costs.frequencies.clone();
+        frequencies.sort_unstable();
+        let lengths: Vec<u32> = costs.train_lengths().collect();
+        let entries = frequencies.len() * lengths.len() * routes.iter().map(|route| route.links().len()).sum::<usize>();
+        if entries > MAX_ENTRIES {
+            return Err(Error::Input(format!(
+                "the cost model of {} is too large, with {} routes in {} variants each: use a smaller set under \
+                 --routes, fewer yards, or fewer frequencies and train lengths",
+                instance.name(),
+                routes.len(),
+                frequencies.len() * lengths.len()
+            )));
+        }
+        let mut catalog = Self::default();
+        for (at, route) in routes.iter().enumerate() {
+            let mut tracks: Vec<usize> = route.links().iter().map(|link| link.index()).collect();
+            tracks.sort_unstable();
+            catalog.routes.push(tracks);
+            for &frequency in &frequencies {
+                let cost = line_cost(instance, costs, route, frequency);
+                catalog.choices.extend(lengths.iter().map(|&cars| Choice {
+                    route: at,
+                    frequency,
+                    cars,
+                    supply: f64::from(frequency * cars),
+                    cost: cost(cars),
+                }));
+            }
+        }
+        let (links, rules) = problem.constraints.split_at(network.link_count());
+        for (bounds, link) in links.iter().zip(instance.links()) {
+            catalog.tracks.push(Track::new(bounds.lower, bounds.upper, link.load / costs.car_capacity)?);
+        }
+        for rule in rules {
+            let weights = routes.iter().map(|route| problem.count(&rule.quantity, route)).collect();
+            catalog.rules.push(Rule { measure: Measure::Trains, weights, lower: rule.lower, upper: rule.upper });
+        }
+        let around = |station| network.neighbours(station).iter().map(|(link, _)| link.index()).collect();
+        catalog.junctions = network.stations().map(around).collect();
+        Ok(catalog)
+    }
+
+    /// The positions of a route's choices.
+    pub fn choices_of(&self, route: usize) -> Range<usize> {
+        self.choices.partition_point(|choice| choice.route < route)
+            ..self.choices.partition_point(|choice| choice.route <= route)
+    }
+
+    /// The routes over each track.
+    pub fn routes_by_track(&self) -> Vec<Vec<usize>> {
+        let mut routes = vec![Vec::new(); self.tracks.len()];
+        for (route, tracks) in self.routes.iter().enumerate() {
+            tracks.iter().for_each(|&track| routes[track].push(route));
+        }
+        routes
+    }
+
+    pub fn runs_on(&self, route: usize, track: usize) -> bool {
+        self.routes[route].binary_search(&track).is_ok()
+    }
+
+    /// The least and the greatest supply of one train.
+    pub fn train_supply(&self) -> (f64, f64) {
+        let supplies = || self.choices.iter().map(|choice| choice.supply / choice.trains());
+        (supplies().reduce(f64::min).unwrap_or(1.0), supplies().reduce(f64::max).unwrap_or(1.0))
+    }
+
+    pub fn cost(&self, selection: &[usize]) -> f64 {
+        selection.iter().fold(0.0, |sum, &choice| sum + self.choices[choice].cost)
+    }
+
+    /// Whether the choices at these ascending positions are a plan.
+    pub fn admits(&self, selection: &[usize]) -> bool {
+        let chosen = || selection.iter().map(|&choice| &self.choices[choice]);
+        let mut offered = vec![(0.0, 0.0); self.tracks.len()];
+        for choice in chosen() {
+            for &track in &self.routes[choice.route] {
+                offered[track].0 += choice.trains();
+                offered[track].1 += choice.supply;
+            }
+        }
+        chosen().zip(chosen().skip(1)).all(|(a, b)| a.route < b.route)
+            && self.tracks.iter().zip(offered).all(|(track, (trains, supply))| {
+                (track.min_trains..=track.max_trains).contains(&trains) && supply >= track.load
+            })
+            && self.rules.iter().all(|rule| {
+                let amount: f64 = chosen().map(|choice| rule.count(choice)).sum();
+                (rule.lower - amount).max(amount - rule.upper) <= 1e-9 * amount
+            })
+    }
+
+    /// The choices of `plan`, if it has no other lines; `routes` are the catalog's, and sorted.
+    pub fn selection_of(&self, routes: &[Route], plan: &Plan) -> Option<Vec<usize>> {
+        let position = |line: &Line| {
+            let mut choices = self.choices_of(routes.binary_search(&line.route).ok()?);
+            choices.find(|&at| (self.choices[at].frequency, Some(self.choices[at].cars)) == (line.frequency, line.cars))
+        };
+        plan.lines().iter().map(position).collect()
+    }
+}
+
+/// The plan of `choices`, whose routes are positions in `routes`.
+pub(crate) fn plan_of(routes: &[Route], choices: impl IntoIterator<Item = Choice>) -> Plan {
+    let line =
+        |Choice { route, frequency, cars, .. }| Line { route: routes[route].clone(), frequency, cars: Some(cars) };
+    Plan::new(choices.into_iter().map(line))
+}

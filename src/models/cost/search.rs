@@ -1,0 +1,231 @@
+//! Cut-and-branch: reduce, cut at the root, look for plans among the promising lines, then branch.
+
+use std::time::Instant;
+
+use lineplan_lp::{IntegerEnd, IntegerOptions, IntegerProgress, Stop};
+
+use super::catalog::{Catalog, Choice};
+use super::formulation::{Block, Formulation};
+use super::root::{Relaxation, Root, Stage};
+use super::{CostOptions, Linearization, reduce};
+use crate::{Error, Settings, Statistics};
+
+/// The most tracks of a covering cut.
+const MAX_COVERED_TRACKS: usize = 3;
+/// The blocks, for each track, among which the heuristic looks for a plan.
+const CORE_BLOCKS: usize = 8;
+/// The nodes that it may search.
+const CORE_NODES: u32 = 200;
+
+/// Hears what a search finds.
+pub(crate) trait Ledger {
+    /// A plan that is better than all before it.
+    fn plan(&self, choices: &[Choice], cost: f64);
+    /// No plan is cheaper than both this and the best plan.
+    fn bound(&self, bound: f64);
+    /// There is no plan.
+    fn infeasible(&self);
+    /// More work was done.
+    fn work(&self, work: Statistics);
+    /// Whether the gap is small enough.
+    fn is_finished(&self) -> bool;
+}
+
+/// Applies the reductions that `options` ask for. The choices at the ascending positions `start`
+/// stay; returns their new positions.
+pub(super) fn prepare(catalog: &mut Catalog, options: &CostOptions, start: &[usize]) -> Vec<usize> {
+    let kept: Vec<Choice> = start.iter().map(|&choice| catalog.choices[choice]).collect();
+    if options.reductions {
+        reduce::round_loads(catalog);
+        reduce::merge_tracks(catalog);
+        let mut needed = reduce::needed_choices(catalog);
+        start.iter().for_each(|&choice| needed[choice] = true);
+        reduce::drop_choices(catalog, &needed, options.linearization == Linearization::Integer);
+    }
+    kept.iter().filter_map(|kept| catalog.choices_of(kept.route).find(|&at| catalog.choices[at] == *kept)).collect()
+}
+
+/// Solves `catalog`, going on from the choices `start` if they are a plan.
+pub(crate) fn search(
+    mut catalog: Catalog,
+    start: &[usize],
+    settings: &Settings,
+    stop: &Stop,
+    ledger: &dyn Ledger,
+) -> Result<(), Error> {
+    let start = prepare(&mut catalog, &settings.cost, start);
+    let formulation = Formulation::new(&catalog, settings.cost.linearization);
+    let mut search = Search { catalog: &catalog, formulation: &formulation, settings, stop, ledger, best: None };
+    search.offer(start);
+    ledger.bound(0.0);
+    if catalog.choices.is_empty() && search.best.is_none() {
+        ledger.infeasible();
+    }
+    if catalog.choices.is_empty() || search.is_finished() { Ok(()) } else { search.run() }
+}
+
+/// The bound of the linear relaxation, after the reductions and cuts that `options` ask for.
+pub(super) fn root_bound(mut catalog: Catalog, options: &CostOptions, stop: &Stop) -> Result<Option<f64>, Error> {
+    prepare(&mut catalog, options, &[]);
+    if catalog.choices.is_empty() {
+        return Ok(catalog.admits(&[]).then_some(0.0));
+    }
+    let formulation = Formulation::new(&catalog, options.linearization);
+    let mut root = Root::new(&catalog, &formulation)?;
+    let mut end = root.solve(stop)?;
+    for stage in stages(options) {
+        if end == Relaxation::Solved {
+            end = root.strengthen(stage, stop, |_| false)?;
+        }
+    }
+    Ok((end == Relaxation::Solved && !stop.is_due()).then(|| root.bound()))
+}
+
+fn stages(options: &CostOptions) -> Vec<Stage> {
+    match (options.cuts, options.linearization) {
+        (false, _) => Vec::new(),
+        (true, Linearization::Integer) => vec![Stage::Thesis],
+        (true, Linearization::Binary) => (1..=MAX_COVERED_TRACKS).map(Stage::Coverings).collect(),
+    }
+}
+
+struct Search<'a> {
+    catalog: &'a Catalog,
+    formulation: &'a Formulation<'a>,
+    settings: &'a Settings,
+    stop: &'a Stop,
+    ledger: &'a dyn Ledger,
+    best: Option<(Vec<usize>, f64)>,
+}
+
+impl<'a> Search<'a> {
+    fn run(&mut self) -> Result<(), Error> {
+        let mut root = Root::new(self.catalog, self.formulation)?;
+        for stage in [None].into_iter().chain(stages(&self.settings.cost).into_iter().map(Some)) {
+            let clock = Instant::now();
+            let end = match stage {
+                None => root.solve(self.stop)?,
+                Some(stage) => root.strengthen(stage, self.stop, |bound| {
+                    self.ledger.bound(bound);
+                    self.ledger.work(Statistics::default());
+                    self.is_finished()
+                })?,
+            };
+            let mut work = Statistics::default();
+            work.phases.master = clock.elapsed().as_secs_f64();
+            self.ledger.work(work);
+            match end {
+                Relaxation::Solved => self.ledger.bound(root.bound()),
+                Relaxation::Infeasible => return self.conclude_infeasible(),
+                Relaxation::Stopped => return Ok(()),
+            }
+            self.dive(&root)?;
+            if self.is_finished() {
+                return Ok(());
+            }
+        }
+        self.search_core(&root)?;
+        if self.is_finished() { Ok(()) } else { self.branch(&root) }
+    }
+
+    fn dive(&mut self, root: &Root<'_>) -> Result<(), Error> {
+        let (clock, mut work) = (Instant::now(), Statistics::default());
+        if let Some(values) = root.dive(self.stop)? {
+            self.offer(self.formulation.selection(&values));
+        }
+        work.phases.heuristics = clock.elapsed().as_secs_f64();
+        self.ledger.work(work);
+        Ok(())
+    }
+
+    fn is_finished(&self) -> bool {
+        self.ledger.is_finished() || self.stop.is_due()
+    }
+
+    fn offer(&mut self, selection: Vec<usize>) {
+        let cost = self.catalog.cost(&selection);
+        if self.best.as_ref().is_none_or(|best| cost < best.1) && self.catalog.admits(&selection) {
+            self.ledger.plan(&selection.iter().map(|&at| self.catalog.choices[at]).collect::<Vec<_>>(), cost);
+            self.best = Some((selection, cost));
+        }
+    }
+
+    /// The best plan's blocks, and those whose reduced cost is at most `limit`.
+    fn promising(&self, root: &Root<'_>, limit: f64) -> Formulation<'a> {
+        let in_best = |block: &Block| self.best.as_ref().is_some_and(|(best, _)| block.chosen(best).is_some());
+        self.formulation.restricted(|block| root.solution.reduced_costs[block.column] <= limit || in_best(block))
+    }
+
+    /// The most reduced cost that a block of a better plan can have.
+    fn affordable(&self, root: &Root<'_>) -> f64 {
+        let room = |cost: f64| (cost - root.bound() + 1e-6 * cost) / self.formulation.unit + 1e-4;
+        self.best.as_ref().map_or(f64::INFINITY, |best| room(best.1))
+    }
+
+    /// A short search among the blocks of least reduced cost.
+    fn search_core(&mut self, root: &Root<'_>) -> Result<(), Error> {
+        let mut costs: Vec<f64> =
+            self.formulation.blocks.iter().map(|block| root.solution.reduced_costs[block.column]).collect();
+        costs.sort_by(f64::total_cmp);
+        let limit = costs.get(CORE_BLOCKS * self.catalog.tracks.len()).map_or(f64::INFINITY, |&limit| limit.max(1e-6));
+        if limit < self.affordable(root) {
+            self.solve_integer(root, limit, Some(CORE_NODES))?;
+        }
+        Ok(())
+    }
+
+    /// Hands every block that can be in a better plan to the branch-and-bound of HiGHS.
+    fn branch(&mut self, root: &Root<'_>) -> Result<(), Error> {
+        let limit = if self.settings.cost.reductions { self.affordable(root) } else { f64::INFINITY };
+        match self.solve_integer(root, limit, None)? {
+            IntegerEnd::Infeasible => self.conclude_infeasible(),
+            IntegerEnd::Solved if self.best.is_none() => Err(disagreement()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Searches the [promising](Self::promising) blocks. Only a search without a limit on its `nodes` proves bounds.
+    fn solve_integer(&mut self, root: &Root<'_>, limit: f64, nodes: Option<u32>) -> Result<IntegerEnd, Error> {
+        let formulation = self.promising(root, limit);
+        let options = IntegerOptions {
+            gap: self.settings.gap,
+            threads: self.settings.thread_count(),
+            seed: self.settings.seed,
+            node_limit: nodes,
+            start: self.best.as_ref().map(|(best, _)| formulation.values(best)),
+        };
+        let (stop, mut clock, mut counted) = (self.stop, Instant::now(), 0);
+        let mut report = |progress: &IntegerProgress| {
+            if let Some(values) = &progress.values {
+                self.offer(formulation.selection(values));
+            }
+            let (mut work, seconds) = (Statistics::default(), std::mem::replace(&mut clock, Instant::now()).elapsed());
+            if nodes.is_some() {
+                work.phases.heuristics = seconds.as_secs_f64();
+            } else {
+                progress.bound.into_iter().for_each(|bound| self.ledger.bound(bound * formulation.unit));
+                (work.phases.integer, work.nodes) = (seconds.as_secs_f64(), progress.nodes.saturating_sub(counted));
+                counted += work.nodes;
+            }
+            self.ledger.work(work);
+        };
+        let outcome = formulation.program(&root.cuts).solve_integer(options, stop, &mut report)?;
+        report(&outcome.best);
+        Ok(outcome.end)
+    }
+
+    fn conclude_infeasible(&self) -> Result<(), Error> {
+        if self.best.is_some() {
+            return Err(disagreement());
+        }
+        self.ledger.infeasible();
+        Ok(())
+    }
+}
+
+fn disagreement() -> Error {
+    Error::Solver(
+        "HiGHS and the exact check disagree on whether there is a plan; round the instance's numbers to fewer digits"
+            .into(),
+    )
+}
