@@ -23,3 +23,10 @@ pub use stop::Stop;
 #[derive(Debug, Clone, thiserror::Error)]
 #[error("HiGHS failed to {0}")]
 pub struct LpError(String);
+
+impl LpError {
+    /// The failure to do `action`, such as "return a path".
+    pub fn new(action: &str) -> Self {
+        Self(action.to_owned())
+    }
+}

@@ -1,0 +1,231 @@
+//! Both pricers against a brute force that shares no logic with them.
+
+use std::sync::Arc;
+
+use lineplan_lp::Stop;
+use lineplan_pricing::*;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+/// A pricing problem in plain numbers. Tables over two or three stations are read with the outer stations in order.
+#[derive(Debug, Clone, Default)]
+struct Case {
+    yards: Vec<bool>,
+    /// The ends, the time and the price.
+    links: Vec<(usize, usize, f64, f64)>,
+    pairs: Vec<(usize, usize, f64)>,
+    /// Paths of three stations are turns, longer ones sections; `None` forbids a turn.
+    paths: Vec<(Vec<usize>, Option<f64>)>,
+    excluded: Vec<Vec<usize>>,
+    alpha: f64,
+    route_price: f64,
+    shortest: bool,
+    times: Option<(f64, f64)>,
+}
+
+fn runs_along(path: &[usize], part: &[usize]) -> bool {
+    path.windows(part.len()).any(|window| window == part || window.iter().eq(part.iter().rev()))
+}
+
+impl Case {
+    fn link(&self, a: usize, b: usize) -> Option<&(usize, usize, f64, f64)> {
+        self.links.iter().find(|link| (link.0, link.1) == (a, b) || (link.0, link.1) == (b, a))
+    }
+
+    fn time(&self, path: &[usize]) -> f64 {
+        path.windows(2).map(|step| self.link(step[0], step[1]).unwrap().2).sum()
+    }
+
+    /// Every simple path, in both directions.
+    fn all_paths(&self) -> Vec<Vec<usize>> {
+        let mut paths: Vec<Vec<usize>> = (0..self.yards.len()).map(|station| vec![station]).collect();
+        let mut at = 0;
+        while at < paths.len() {
+            for next in 0..self.yards.len() {
+                if !paths[at].contains(&next) && self.link(*paths[at].last().unwrap(), next).is_some() {
+                    paths.push([&paths[at][..], &[next]].concat());
+                }
+            }
+            at += 1;
+        }
+        paths.split_off(self.yards.len())
+    }
+
+    /// Every admitted route with its value, best first.
+    fn ranking(&self) -> Vec<(Vec<usize>, f64)> {
+        let paths = self.all_paths();
+        let mut distance = vec![vec![f64::INFINITY; self.yards.len()]; self.yards.len()];
+        for path in &paths {
+            let known = &mut distance[path[0]][path[path.len() - 1]];
+            *known = known.min(self.time(path));
+        }
+        let mut ranking = Vec::new();
+        for path in paths {
+            let (first, last, time) = (path[0], path[path.len() - 1], self.time(&path));
+            if first > last
+                || !(self.yards[first] && self.yards[last])
+                || self.shortest && time > distance[first][last] + 1e-9
+                || self.times.is_some_and(|(min, max)| time < min - 1e-9 || time > max + 1e-9)
+                || self.excluded.contains(&path)
+                || self.paths.iter().any(|(part, price)| price.is_none() && runs_along(&path, part))
+            {
+                continue;
+            }
+            let mut value =
+                self.route_price + path.windows(2).map(|step| self.link(step[0], step[1]).unwrap().3).sum::<f64>();
+            value += self
+                .paths
+                .iter()
+                .filter(|(part, _)| runs_along(&path, part))
+                .filter_map(|(_, price)| *price)
+                .sum::<f64>();
+            for &(a, b, price) in &self.pairs {
+                if let (Some(i), Some(j)) = (path.iter().position(|&s| s == a), path.iter().position(|&s| s == b))
+                    && self.time(&path[i.min(j)..=i.max(j)]) <= self.alpha * distance[a][b] + 1e-9
+                {
+                    value += price;
+                }
+            }
+            ranking.push((path, value));
+        }
+        ranking.sort_by(|a, b| b.1.total_cmp(&a.1));
+        ranking
+    }
+
+    /// Checks a pricer's best route and ceiling against the ranking, and returns its effort.
+    fn check(&self, make: impl Fn(&Service) -> Box<dyn Pricer>) -> Effort {
+        let id = StationId::new;
+        let links: Vec<_> = self.links.iter().map(|&(a, b, time, _)| (id(a), id(b), time)).collect();
+        let network = Arc::new(Network::new(&self.yards, &links).unwrap());
+        let route = |path: &[usize]| Route::new(&network, &path.iter().map(|&s| id(s)).collect::<Vec<_>>()).unwrap();
+        let pairs = self.pairs.iter().map(|&(a, b, _)| (id(a), id(b))).collect();
+        let service = Service::new(network.clone(), pairs, Alpha::new(self.alpha).unwrap());
+        let (mut prices, mut rules) = (Prices::zero(&service), RouteRules::new(&network));
+        prices.route = self.route_price;
+        prices.links = self.links.iter().map(|link| link.3).collect();
+        prices.pairs = self.pairs.iter().map(|pair| pair.2).collect();
+        for (path, price) in &self.paths {
+            let turn = route(path).turns(&network).next().unwrap();
+            match price {
+                None => rules.close_turn(turn),
+                Some(price) if path.len() == 3 => prices.turns[turn.index()] += price,
+                Some(price) => prices.sections.push((route(path), *price)),
+            }
+        }
+        if self.shortest {
+            rules.keep_shortest();
+        }
+        if let Some((min, max)) = self.times {
+            rules.limit_time(min, max);
+        }
+        let excluded: Vec<Route> = self.excluded.iter().map(|path| route(path)).collect();
+        let (trains, stop) = (vec![1.0; links.len()], Stop::new());
+        let mut request = Request::new(&service, &rules, &prices, &trains, &stop);
+        request.excluded = &excluded;
+
+        let ranking = self.ranking();
+        let listed = rules.list(&network, usize::MAX, &stop).unwrap();
+        assert_eq!(listed.iter().filter(|route| !excluded.contains(route)).count(), ranking.len());
+        let mut pricer = make(&service);
+        // The second call works with whatever the first one kept.
+        for _ in 0..2 {
+            let Outcome::Proven(routes, ceiling) = pricer.price(&request).unwrap() else { panic!("no proof") };
+            let found = routes
+                .first()
+                .map(|best| ranking.iter().find(|(path, _)| route(path) == *best).expect("not admitted").1);
+            let best = ranking.first().map_or(0.0, |best| best.1.max(0.0));
+            assert!(
+                (found.unwrap_or(0.0) - best).abs() < 1e-4,
+                "found {found:?}, but the best is {:?}",
+                ranking.first()
+            );
+            for (path, value) in &ranking {
+                let on_links: f64 =
+                    route(path).links().iter().filter_map(|link| ceiling.per_link.get(link.index())).sum();
+                assert!(*value <= ceiling.per_route + on_links + 1e-9, "{path:?} is above the ceiling");
+            }
+        }
+        pricer.take_effort()
+    }
+}
+
+fn search(service: &Service) -> Box<dyn Pricer> {
+    Box::new(SearchPricer::new(service))
+}
+
+fn binary(_: &Service) -> Box<dyn Pricer> {
+    Box::new(BinaryPricer::new())
+}
+
+prop_compose! {
+    fn cases()(
+        stations in 4..=8usize,
+        yards in vec(prop::bool::weighted(0.8), 8),
+        links in vec(prop::option::weighted(0.45, (1..9u32, -30..4i32)), 28),
+        pairs in vec(prop::option::weighted(0.8, prop_oneof![12 => 0..14i32, 1 => -20..0i32]), 28),
+        paths in vec((any::<prop::sample::Index>(), prop::option::weighted(0.85, -15..15i32)), 0..8),
+        excluded in 0..4usize,
+        alpha in prop::sample::select(vec![1.0, 1.1, 1.25, 1.5, 2.0, 4.0, f64::INFINITY]),
+        time_unit in prop::sample::select(vec![1.0, 0.1, 10.384615, 37.0]),
+        route_price in prop_oneof![3 => Just(0), 1 => -10..10i32],
+        shortest in prop::bool::weighted(0.15),
+        times in prop::option::weighted(0.25, (0..14u32, 3..20u32)),
+    ) -> Case {
+        let couples = || (0..stations).flat_map(|b| (0..b).map(move |a| (a, b)));
+        let mut case = Case {
+            yards: yards[..stations].to_vec(),
+            links: couples().zip(links).filter_map(|((a, b), link)| link.map(|(time, price)| (b, a, f64::from(time) * time_unit, price.into()))).collect(),
+            pairs: couples().zip(pairs).filter_map(|((a, b), price)| price.map(|price| (a, b, f64::from(price) * 1.01))).collect(),
+            alpha,
+            route_price: route_price.into(),
+            shortest,
+            times: times.map(|(min, more)| (f64::from(min) * time_unit, f64::from(min + more) * time_unit)),
+            ..Case::default()
+        };
+        let parts: Vec<Vec<usize>> = case.all_paths().into_iter().filter(|path| (3..=5).contains(&path.len())).collect();
+        for (index, price) in paths.into_iter().filter(|_| !parts.is_empty()) {
+            let part = index.get(&parts);
+            case.paths.push((part[..if price.is_none() { 3 } else { part.len() }].to_vec(), price.map(f64::from)));
+        }
+        // Excluding the best routes is what tests the pruning, whose argument needs them.
+        case.excluded = case.ranking().into_iter().take(excluded).map(|(path, _)| path).collect();
+        case
+    }
+}
+
+fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig { cases, rng_seed: RngSeed::Fixed(1998), failure_persistence: None, ..ProptestConfig::default() }
+}
+
+proptest! {
+    #![proptest_config(seeded(3000))]
+    #[test]
+    fn the_search_finds_the_best_route(case in cases()) {
+        case.check(search);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+    #[test]
+    fn the_binary_program_finds_the_best_route(case in cases()) {
+        case.check(binary);
+    }
+}
+
+#[test]
+fn without_cycle_rows_a_path_would_collect_a_distant_triangle() {
+    let links = vec![(0, 1, 1.0, 1.0), (1, 2, 1.0, -50.0), (2, 3, 1.0, 5.0), (3, 4, 1.0, 5.0), (2, 4, 1.0, 5.0)];
+    let case = Case { yards: vec![true; 5], links, alpha: 1.0, ..Case::default() };
+    assert_eq!(case.ranking()[0].1, 10.0);
+    assert!(case.check(binary).cycle_cuts > 0);
+}
+
+#[test]
+fn without_detour_rows_the_long_way_round_would_serve_its_ends() {
+    let links = vec![(0, 1, 1.0, 2.0), (1, 2, 1.0, 2.0), (0, 2, 1.0, -7.0)];
+    let case = Case { yards: vec![true; 3], links, pairs: vec![(0, 2, 6.0)], alpha: 1.5, ..Case::default() };
+    assert_eq!(case.ranking()[0].1, 4.0);
+    assert!(case.check(binary).detour_cuts > 0);
+}
