@@ -134,7 +134,11 @@ pub struct IndirectPair {
 /// those cars. The only input error is a plan that was made for another network.
 pub fn evaluate(instance: &Instance, plan: &Plan, alpha: Alpha) -> Result<Evaluation, Error> {
     let (problem, never) = (problem_of(instance, plan, alpha)?, Stop::new());
-    let violations = violations::find(&problem, plan);
+    let mut violations = violations::find(&problem, plan);
+    let appraisal = crate::models::cost::appraise(instance, plan, &never)?;
+    if let Some(appraisal) = appraisal.as_ref().filter(|_| has_cars(plan)) {
+        violations.extend(appraisal.violations.iter().map(|text| Violation::new(RuleKind::CostModel, text.clone())));
+    }
     let mut seats = vec![0.0; instance.pairs().len()];
     for line in plan.lines() {
         problem.service.served_by(&line.route).iter().for_each(|pair| seats[pair.index()] += seats_of(instance, line));
@@ -155,7 +159,7 @@ pub fn evaluate(instance: &Instance, plan: &Plan, alpha: Alpha) -> Result<Evalua
         seated_travelers: seat(&problem, plan, |line| seats_of(instance, line), &never)?.value,
         direct_travelers: direct().fold(0.0, |sum, (_, travelers)| sum + travelers),
         travelers: instance.travelers(),
-        cost: None,
+        cost: appraisal.map(|appraisal| appraisal.cost),
         transfers: journeys.transfers(),
         total_travel_time,
         mean_travel_time,

@@ -45,21 +45,21 @@ impl Text {
             return Err(place.error("this is a workbook, an archive or UTF-32: save it as plain text (CSV) in UTF-8"));
         }
         let mut notes = Vec::new();
-        let mut content = match Encoding::for_bom(&bytes)
-            .map(|(encoding, _)| encoding)
-            .or_else(|| unmarked_utf16(&bytes))
-        {
-            Some(encoding) => match encoding.decode_with_bom_removal(&bytes) {
-                (text, false) => text.into_owned(),
-                _ => {
-                    return Err(place.error(format_args!("this is damaged {}: save it again as UTF-8", encoding.name())));
-                }
-            },
-            None => String::from_utf8(bytes).unwrap_or_else(|error| {
-                notes.push(place.says(format_args!("not {}, so it is read as Windows-1252", UTF_8.name())));
-                WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
-            }),
-        };
+        let mut content =
+            match Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(&bytes)) {
+                Some(encoding) => match encoding.decode_with_bom_removal(&bytes) {
+                    (text, false) => text.into_owned(),
+                    _ => {
+                        return Err(
+                            place.error(format_args!("this is damaged {}: save it again as UTF-8", encoding.name()))
+                        );
+                    }
+                },
+                None => String::from_utf8(bytes).unwrap_or_else(|error| {
+                    notes.push(place.says(format_args!("not {}, so it is read as Windows-1252", UTF_8.name())));
+                    WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
+                }),
+            };
         // Old editors end a file with Ctrl-Z, and some pad it with zeros.
         content.truncate(content.trim_end_matches(['\x1A', '\0']).len());
         if content.contains('\0') {

@@ -7,7 +7,7 @@ use crate::models::capacitated::{seated_value, with_grace};
 use crate::models::linking;
 use crate::problem::Problem;
 use crate::solution::FORMAT;
-use crate::{Baseline, Error, Instance, LineRecord, Model, Plan, RouteSet, Settings, Solution, Status};
+use crate::{Baseline, Error, Instance, LineRecord, Model, NetworkRecord, Plan, RouteSet, Settings, Solution, Status};
 
 /// The share of a time limit that linking the baseline's lines may take before the main solve starts.
 const LINKING_SHARE: f64 = 0.05;
@@ -35,14 +35,17 @@ pub(super) struct Summary<'a> {
     pub baseline: Option<Ended>,
     linked: Option<Linked>,
     hash: String,
+    network: NetworkRecord,
 }
 
 impl<'a> Summary<'a> {
     pub fn new(instance: &'a Instance, settings: &Settings) -> Self {
         let routes = settings.route_set();
         let settings = Settings { routes: Some(routes), threads: Some(settings.thread_count()), ..settings.clone() };
+        let problem = Problem::new(instance, &settings);
         Self {
-            problem: Problem::new(instance, &settings),
+            network: NetworkRecord::new(&problem),
+            problem,
             settings,
             baseline: None,
             linked: None,
@@ -127,7 +130,7 @@ impl<'a> Summary<'a> {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             options: self.settings.clone(),
             instance_hash: self.hash.clone(),
-            network: crate::NetworkRecord::new(&self.problem),
+            network: self.network.clone(),
         }
     }
 

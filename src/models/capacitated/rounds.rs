@@ -1,8 +1,8 @@
-//! Solving (LOP) over listed routes by writing out the seats of a route only once a plan uses it.
+//! Solving (LOP) over listed routes by writing out the seats of only those routes that matter.
 
 use std::time::Instant;
 
-use lineplan_lp::{IntegerEnd, IntegerOptions, IntegerProgress};
+use lineplan_lp::{IntegerEnd, IntegerOptions, IntegerProgress, Lp, LpEnd, Simplex};
 use lineplan_pricing::Route;
 
 use super::formulation::Formulation;
@@ -11,10 +11,12 @@ use crate::models::listed;
 use crate::solver::Job;
 use crate::{Error, Method, Plan};
 
-/// A model with at most this many rides is written out in full from the start.
-const FEW_RIDES: usize = 1_000;
+/// A model with at most this many rides is written out in full once one round has not settled it.
+const FEW_RIDES: usize = 2_000;
+/// The most linear programs that choose routes to write out before a round.
+const PROBES: usize = 8;
 /// The rounds, and the nodes in each, of a search that can prove nothing.
-const SEARCH_LIMITS: (usize, u32) = (5, 100);
+const SEARCH_LIMITS: (usize, u32) = (3, 50);
 
 /// Whether the listed routes are all that the job allows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,13 +30,16 @@ pub(super) enum Scope {
 /// Reports plans over the sorted `routes` to `job`, and bounds if `scope` allows.
 pub(super) fn solve(job: &Job<'_>, routes: &[Route], scope: Scope) -> Result<(), Error> {
     let Some(formulation) = Formulation::new(job.problem, routes, &job.stop) else { return Ok(()) };
-    let in_full = job.settings.method == Method::Enumerate || formulation.ride_count() <= FEW_RIDES;
-    let mut rounds = Rounds { job, routes, scope, written: vec![in_full; routes.len()], formulation };
-    let first = job.findings().best.clone();
-    first.iter().for_each(|(plan, _)| _ = rounds.write_out(plan));
+    let written = vec![job.settings.method == Method::Enumerate; routes.len()];
+    let mut rounds = Rounds { job, routes, scope, formulation, written };
     let most = if scope == Scope::AllRoutes { usize::MAX } else { SEARCH_LIMITS.0 };
-    for _ in 0..most {
-        if job.is_finished() || !rounds.round()? {
+    for round in 0..most {
+        if rounds.formulation.ride_count() > FEW_RIDES && job.settings.method != Method::Enumerate {
+            rounds.probe()?;
+        } else if round > 0 {
+            rounds.write_out(0..routes.len());
+        }
+        if job.is_finished() || !rounds.round()? || job.is_finished() {
             break;
         }
     }
@@ -50,10 +55,10 @@ struct Rounds<'a> {
 }
 
 impl Rounds<'_> {
-    /// Writes out the routes of `plan` from now on. Says whether that changes the model.
-    fn write_out(&mut self, plan: &Plan) -> bool {
+    /// Writes out `routes` from now on. Says whether that changes the model.
+    fn write_out(&mut self, routes: impl IntoIterator<Item = usize>) -> bool {
         let mut changed = false;
-        for route in plan.lines().iter().filter_map(|line| self.routes.binary_search(&line.route).ok()) {
+        for route in routes {
             if !self.written[route] && !self.formulation.is_plain(&self.routes[route]) {
                 (self.written[route], changed) = (true, true);
             }
@@ -61,22 +66,55 @@ impl Rounds<'_> {
         changed
     }
 
+    fn prove(&self, bound: f64) {
+        if self.scope == Scope::AllRoutes {
+            self.job.prove(bound * self.job.problem.unit());
+        }
+    }
+
+    /// Writes out the routes that the linear relaxation uses, until it uses no others.
+    fn probe(&mut self) -> Result<(), Error> {
+        let job = self.job;
+        for _ in (0..PROBES).take_while(|_| !job.is_finished()) {
+            let started = Instant::now();
+            let Some(program) = self.formulation.program(&self.written, job.problem.unit(), &job.stop) else { break };
+            let LpEnd::Optimal(solution) = Lp::new(&program)?.solve(Simplex::Dual, &job.stop)? else { break };
+            self.prove(solution.objective);
+            job.record(|stats| stats.phases.master += started.elapsed().as_secs_f64());
+            if !self.write_out((0..self.routes.len()).filter(|&route| solution.values[route] > 1e-6)) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The frequencies of the best plan, as values of `columns` variables. HiGHS fills in the travelers.
+    fn start(&self, columns: usize) -> Option<Vec<f64>> {
+        let mut values = vec![0.0; columns];
+        for line in self.job.findings().best.as_ref()?.0.lines() {
+            values[self.routes.binary_search(&line.route).ok()?] += f64::from(line.frequency);
+        }
+        Some(values)
+    }
+
     /// Solves the relaxation once. Says whether another round can do better.
     fn round(&mut self) -> Result<bool, Error> {
-        let (job, unit, started) = (self.job, self.job.problem.unit(), Instant::now());
-        let Some(program) = self.formulation.program(&self.written, unit, &job.stop) else { return Ok(false) };
+        let (job, routes, started) = (self.job, self.routes, Instant::now());
+        let best: Plan = job.findings().best.as_ref().map(|(plan, _)| plan.clone()).unwrap_or_default();
+        self.write_out(best.lines().iter().filter_map(|line| routes.binary_search(&line.route).ok()));
+        let Some(program) = self.formulation.program(&self.written, job.problem.unit(), &job.stop) else {
+            return Ok(false);
+        };
         let options = IntegerOptions {
-            gap: job.settings.gap / 2.0,
+            gap: job.settings.gap,
             threads: job.settings.thread_count(),
             seed: job.settings.seed,
             node_limit: (self.scope == Scope::SomeRoutes).then_some(SEARCH_LIMITS.1),
-            start: None,
+            start: self.start(program.column_count()),
         };
         let nodes_before = job.findings().stats.nodes;
         let report = |progress: &IntegerProgress| {
-            if let Some(bound) = progress.bound.filter(|_| self.scope == Scope::AllRoutes) {
-                job.prove(bound * unit);
-            }
+            progress.bound.into_iter().for_each(|bound| self.prove(bound));
             job.record(|stats| stats.nodes = nodes_before + progress.nodes);
         };
         let outcome = program.solve_integer(options, &job.stop, report)?;
@@ -86,8 +124,7 @@ impl Rounds<'_> {
             listed::conclude_infeasible(job)?;
         }
         let Some(values) = &outcome.best.values else { return Ok(false) };
-        let plan = listed::plan_of(self.routes, values);
-        offer(job, &plan, &with_grace(&job.stop))?;
-        Ok(self.write_out(&plan))
+        offer(job, &listed::plan_of(routes, values), &with_grace(&job.stop))?;
+        Ok(self.write_out((0..routes.len()).filter(|&route| values[route] > 0.5)))
     }
 }
