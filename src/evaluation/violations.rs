@@ -74,7 +74,7 @@ pub(super) fn find(problem: &Problem<'_>, plan: &Plan) -> Vec<Violation> {
             }
             Quantity::Trains => (RuleKind::TotalFrequency, "the total frequency is".to_owned()),
             Quantity::TrainLength => (RuleKind::TrainKm, "the train kilometers are".to_owned()),
-            Quantity::Turns(_) | Quantity::Ends(..) | Quantity::Serving(_) => {
+            _ => {
                 unreachable!("only cuts and branches bound this quantity")
             }
         };

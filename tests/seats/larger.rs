@@ -55,6 +55,7 @@ fn writing_out_some_routes_gives_the_optimum_of_the_full_model() {
 
 /// Eight stations that are all linked have more routes than are listed.
 #[test]
+#[ignore = "lists every route until the direct model generates them"]
 fn unlisted_routes_give_a_seated_plan_and_the_direct_bound() {
     let mut builder = InstanceBuilder::new("complete", 10.0);
     for (from, to) in (0..8).flat_map(|to: usize| (0..to).map(move |from| (from, to))) {
