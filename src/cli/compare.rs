@@ -2,29 +2,44 @@
 
 use std::process::ExitCode;
 
-use lineplan::{Alpha, Error, Solver};
+use lineplan::{Alpha, Comparison, Error, Instance, Solution};
 
-use super::common::{self, InstanceArgs, SolverArgs};
+use super::run::{Outcome, RunArgs};
 
-/// Find the best plan
+const EXAMPLES: &str = "\
+Examples:
+  lineplan compare ns-ic --alpha 1,1.2,1.5,inf
+  lineplan compare ns-ic --alpha 1,1.5 --time-limit 60 --out sweep    the limit holds for each tolerance";
+
+/// Solve for several detour tolerances, beside the shortest-path baseline
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
-    #[command(flatten)]
-    instance: InstanceArgs,
-    #[arg(long, default_value = "1", value_delimiter = ',')]
+    /// The detour tolerances, with commas between
+    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "1,1.2,1.5,inf")]
     alpha: Vec<Alpha>,
-    #[arg(long)]
-    json: bool,
-    #[arg(long)]
-    quiet: bool,
     #[command(flatten)]
-    solver: SolverArgs,
+    run: RunArgs,
 }
 
 pub fn run(args: Args) -> Result<ExitCode, Error> {
-    let instance = args.instance.load(args.quiet)?;
-    let solver = Solver::new(&instance, args.solver.settings(args.alpha[0])).stop(common::stop());
-    let result = solver.compare(&args.alpha)?;
-    common::print_json(&result)?;
-    Ok(common::exit_code(&result.runs))
+    let alphas = &args.alpha;
+    if let Some(twice) = (1..alphas.len()).find(|&at| alphas[..at].contains(&alphas[at])) {
+        return Err(Error::Input(format!("--alpha lists {} twice: give each once, with a decimal point as in 1.2", alphas[twice])));
+    }
+    args.run.run(None, |solver| solver.compare(alphas))
+}
+
+impl Outcome for Comparison {
+    fn baseline(&self) -> Option<&Solution> {
+        self.baseline.as_ref()
+    }
+
+    fn runs(&self) -> &[Solution] {
+        &self.runs
+    }
+
+    fn text(&self, _instance: &Instance) -> String {
+        super::text::comparison(self)
+    }
 }

@@ -9,9 +9,13 @@ mod evaluate;
 mod export;
 mod generate;
 mod joint;
+mod output;
+mod progress;
 mod report;
+mod run;
 mod solve;
 mod split;
+mod text;
 mod tradeoff;
 
 use std::process::ExitCode;

@@ -2,29 +2,41 @@
 
 use std::process::ExitCode;
 
-use lineplan::{Alpha, Error, Solver};
+use lineplan::{Alpha, Error, Instance, Solution};
 
-use super::common::{self, InstanceArgs, SolverArgs};
+use super::run::{Outcome, RunArgs};
 
-/// Find the best plan
+const EXAMPLES: &str = "\
+Examples:
+  lineplan solve ns-ic --alpha 1.2
+  lineplan solve ns-ic --alpha 1.5 --time-limit 60 --out first
+  lineplan solve ns-ic --alpha 1.5 --start first --out second";
+
+/// Find the best line plan, with a proven bound and its gain over shortest-path routes
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
+    /// The detour tolerance: a direct ride may take this many times the shortest time, or inf
+    #[arg(long, default_value = "1")]
+    alpha: Alpha,
     #[command(flatten)]
-    instance: InstanceArgs,
-    #[arg(long, default_value = "1", value_delimiter = ',')]
-    alpha: Vec<Alpha>,
-    #[arg(long)]
-    json: bool,
-    #[arg(long)]
-    quiet: bool,
-    #[command(flatten)]
-    solver: SolverArgs,
+    run: RunArgs,
 }
 
 pub fn run(args: Args) -> Result<ExitCode, Error> {
-    let instance = args.instance.load(args.quiet)?;
-    let solver = Solver::new(&instance, args.solver.settings(args.alpha[0])).stop(common::stop());
-    let result = solver.solve()?;
-    common::print_json(&result)?;
-    Ok(common::exit_code([&result]))
+    args.run.run(Some(args.alpha), |solver| solver.solve())
+}
+
+impl Outcome for Solution {
+    fn baseline(&self) -> Option<&Solution> {
+        None
+    }
+
+    fn runs(&self) -> &[Solution] {
+        std::slice::from_ref(self)
+    }
+
+    fn text(&self, instance: &Instance) -> String {
+        super::text::solution(self, instance)
+    }
 }

@@ -2,11 +2,13 @@
 
 mod files;
 mod folder;
+mod lintim;
 mod native;
 mod number;
 mod plans;
 mod table;
 mod text;
+mod tndp;
 
 use std::path::Path;
 
@@ -39,7 +41,21 @@ impl Instance {
 
     /// As [`read`](Self::read), with options.
     pub fn read_with(source: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Error> {
-        native::read(&Folder::open(source.as_ref())?, options)
+        let folder = Folder::open(source.as_ref())?;
+        let shown = folder.path.display();
+        match Format::all_in(&folder)[..] {
+            [Format::Native] => native::read(&folder, options),
+            [Format::LinTim] => lintim::read(folder, options),
+            [Format::Tndp] => tndp::read(&folder, options),
+            [first, second, ..] => Err(Error::Input(format!(
+                "{shown} could be read as a {first:?} or as a {second:?} instance: keep the files of each in a folder of their own"
+            ))),
+            [] => Err(Error::Input(format!(
+                "{shown} holds no instance: that needs links.csv and demand.csv (save a workbook's sheets as CSV), or \
+                 LinTim's basis/Edge.giv, or a TNDP *_links.txt. It has {}",
+                if folder.names.is_empty() { "no files".into() } else { crate::instance::some_of(&folder.names) }
+            ))),
+        }
     }
 }
 
@@ -68,12 +84,21 @@ fn build(
     )))
 }
 
+#[derive(Debug, Clone, Copy)]
 enum Format {
     Native,
+    LinTim,
+    Tndp,
 }
 
 impl Format {
-    fn of(folder: &Folder) -> Option<Self> {
-        (!folder.matching(|name| name == "links.csv").is_empty()).then_some(Self::Native)
+    /// The formats whose list of links is in `folder`.
+    fn all_in(folder: &Folder) -> Vec<Self> {
+        let present = |format: &Self| match format {
+            Self::Native => !folder.matching(|name| native::is_table(name, "links")).is_empty(),
+            Self::LinTim => !folder.matching(|name| name == "basis" || name == "edge.giv").is_empty(),
+            Self::Tndp => !folder.matching(|name| tndp::is_table(name, "links")).is_empty(),
+        };
+        [Self::Native, Self::LinTim, Self::Tndp].into_iter().filter(present).collect()
     }
 }

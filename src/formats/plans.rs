@@ -112,6 +112,8 @@ impl Plan {
         let text = Text::read(&if path.is_dir() { path.join("result.json") } else { path.to_owned() })?;
         let lines = if text.content.trim_start().starts_with('{') {
             json_lines(&text)?
+        } else if super::lintim::is_line_concept(path, &text) {
+            return super::lintim::read_plan(text, instance);
         } else {
             listed_lines(&Table::headed(text, &[LINE, FREQUENCY, STATION, CARS, ORDER])?)?
         };

@@ -211,7 +211,8 @@ impl InstanceBuilder {
     /// Derives missing loads from each pair's `paths` shortest paths, not only from those that tie (thesis 4.4).
     pub fn load_paths(&mut self, paths: usize) -> &mut Self {
         self.load_paths = Some(paths);
-        self
+        let fault = self.place.error(format_args!("load_paths is {paths}: give 1 to {}", limits::MAX_LOAD_PATHS));
+        self.unless((1..=limits::MAX_LOAD_PATHS).contains(&paths).then_some(()).ok_or(fault))
     }
 
     /// Adds a route to the pool.

@@ -13,6 +13,7 @@ pub(crate) const MAX_DEMAND_ENTRIES: usize = 2_000_000;
 pub(crate) const MAX_STOPS: usize = 2_000_000;
 pub(crate) const MAX_FREQUENCY: u32 = 1_000_000;
 pub(crate) const MAX_NAME_LENGTH: usize = 200;
+pub(crate) const MAX_LOAD_PATHS: usize = 100;
 const SMALLEST: f64 = 1e-9;
 const GREATEST: f64 = 1e12;
 

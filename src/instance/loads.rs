@@ -7,20 +7,25 @@ use petgraph::graph::{NodeIndex, UnGraph};
 use super::builder::GivenLink;
 use super::{Instance, Pair, Place, counted, limits};
 use crate::Error;
+use crate::problem::paths::spread_loads;
 
 /// Fills in the loads that are not given.
 pub(super) fn derive(instance: &mut Instance, given: &[GivenLink], paths: Option<usize>) -> Result<(), Error> {
     let missing = given.iter().filter(|link| link.spec.load.is_none()).count();
     if missing == 0 {
+        instance.notes.extend(paths.map(|_| "load_paths has no effect, since every link has a load".into()));
         return Ok(());
     }
-    let _ = paths;
-    let loads = split_evenly(&instance.network, &instance.pairs);
+    let demand = instance.pairs.iter().map(|pair| (pair.from, pair.to, pair.travelers));
+    let (loads, rule) = match paths {
+        Some(paths) => (spread_loads(&instance.network, demand, paths), format!("spread over its {paths} shortest paths")),
+        None => (split_evenly(&instance.network, &instance.pairs), "split evenly over its shortest paths".into()),
+    };
     for ((link, given), load) in instance.links.iter_mut().zip(given).zip(loads) {
         link.load = limits::not_negative(&given.place, "the derived load", given.spec.load.unwrap_or(load))?;
     }
     let links = counted(missing, "link");
-    instance.notes.push(format!("no load is given for {links}: each pair is split evenly over its shortest paths"));
+    instance.notes.push(format!("no load is given for {links}: each pair is {rule}"));
     Ok(())
 }
 

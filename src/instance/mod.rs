@@ -1,8 +1,10 @@
 //! The validated instance.
 
+mod adjustment;
 mod build;
 mod builder;
 mod cost;
+mod diagnosis;
 mod frequencies;
 pub(crate) mod limits;
 mod loads;
@@ -18,6 +20,7 @@ use sha2::{Digest, Sha256};
 pub(crate) use build::unknown_station;
 pub use builder::{BothDirections, InstanceBuilder, LinkSpec};
 pub use cost::Costs;
+pub use diagnosis::{BoundChange, Diagnosis};
 pub(crate) use place::{Place, counted, nearest, quoted, some_of};
 pub use rules::{Rules, Section};
 
@@ -125,7 +128,9 @@ pub struct Instance {
 #[derive(Debug, Clone)]
 pub(crate) struct LinTimOrigin {
     /// The edge id of each link.
-    pub edge_ids: Vec<i64>,
+    pub edge_ids: Vec<u32>,
+    /// The kilometers in one of the data set's units of length.
+    pub length_unit: f64,
     /// What a line costs.
     pub line_costs: LineCosts,
     /// The costs that the data set gives for routes of its pool.

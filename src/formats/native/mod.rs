@@ -62,7 +62,7 @@ pub(super) fn read(folder: &Folder, options: &ReadOptions) -> Result<Instance, E
         let stray = folder.matching(|name| {
             [".csv", ".toml", ".toml.txt"].iter().any(|end| name.ends_with(end))
                 && !TABLES.iter().any(|stem| is_table(name, stem))
-                && !["instance.toml", "plan.csv", "comparison.csv"].contains(&name)
+                && !["instance.toml", "plan.csv", "runs.csv"].contains(&name)
         });
         if !stray.is_empty() {
             builder.note(format!(

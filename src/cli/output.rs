@@ -1,0 +1,116 @@
+//! The folder of `--out`, which holds the best plans while a run goes on and the report after it.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use lineplan::{Error, Instance, Plan, Report, Solution, write_file};
+
+use super::common::{note, to_json};
+
+const RESULT: &str = "result.json";
+const PLAN: &str = "plan.csv";
+const LINTIM: &str = "lintim";
+const LINTIM_FILES: [&str; 3] = ["basis/Pool.giv", "basis/Pool-Cost.giv", "line-planning/Line-Concept.lin"];
+const REPORT_FILES: [&str; 6] = ["report.html", "runs.csv", "map.svg", "baseline-map.svg", "gain.svg", "progress.svg"];
+/// How long a better plan waits at most before it is saved.
+const SAVE_INTERVAL: Duration = Duration::from_millis(200);
+
+/// How the results of a command lie in the folder.
+#[derive(Clone, Copy)]
+pub enum Layout {
+    Single,
+    /// A folder for each tolerance, and one for the baseline if there is one.
+    Comparison { baseline: bool },
+}
+
+pub struct Output<'a> {
+    folder: &'a Path,
+    layout: Layout,
+    instance: &'a Instance,
+    unsaved: Mutex<BTreeMap<PathBuf, Solution>>,
+}
+
+impl<'a> Output<'a> {
+    /// Makes the folder and checks that it can be written, and that the run would replace none of `inputs`.
+    pub fn open(folder: &'a Path, layout: Layout, instance: &'a Instance, inputs: &[&Path]) -> Result<Self, Error> {
+        let shown = folder.display();
+        let probe = || std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder)).and(folder.canonicalize());
+        let real = probe().map_err(|error| Error::Input(format!("cannot write into {shown}: {error}; name another --out")))?;
+        for input in inputs {
+            let Ok(path) = input.canonicalize() else { continue };
+            let first = path.strip_prefix(&real).ok().and_then(|inside| inside.iter().next()?.to_str());
+            if first.is_some_and(|name| [RESULT, PLAN, LINTIM, "baseline"].contains(&name) || name.starts_with("alpha-")) {
+                return Err(Error::Input(format!("--out {shown} would overwrite the input {}: name another folder", input.display())));
+            }
+        }
+        Ok(Self { folder, layout, instance, unsaved: Mutex::default() })
+    }
+
+    fn folder_of(&self, solution: &Solution) -> PathBuf {
+        match self.layout {
+            Layout::Single => self.folder.to_owned(),
+            // The baseline is the one solve that has no baseline itself.
+            Layout::Comparison { baseline: true } if !solution.options.baseline => self.folder.join("baseline"),
+            Layout::Comparison { .. } => self.folder.join(format!("alpha-{}", solution.alpha)),
+        }
+    }
+
+    /// Hands a better solution to [`keep_saving`](Self::keep_saving), so that the solver waits for no disk.
+    pub fn remember(&self, solution: &Solution) {
+        self.unsaved.lock().unwrap_or_else(PoisonError::into_inner).insert(self.folder_of(solution), solution.clone());
+    }
+
+    /// Saves what is remembered until the sender of `running` is dropped. A failure does not end the run.
+    pub fn keep_saving(&self, running: &Receiver<()>) {
+        let (mut warned, mut last) = (false, false);
+        while !last {
+            last = running.recv_timeout(SAVE_INTERVAL) != Err(RecvTimeoutError::Timeout);
+            let unsaved = std::mem::take(&mut *self.unsaved.lock().unwrap_or_else(PoisonError::into_inner));
+            if let Err(error) = unsaved.values().try_for_each(|solution| self.save(solution))
+                && !std::mem::replace(&mut warned, true)
+            {
+                note(format_args!("{error}; the run goes on and will try again"));
+            }
+        }
+    }
+
+    fn save(&self, solution: &Solution) -> Result<(), Error> {
+        let folder = self.folder_of(solution);
+        write_file(&folder.join(RESULT), to_json(solution)? + "\n")?;
+        if solution.objective.is_none() {
+            remove(&folder, &[PLAN]);
+            return Ok(());
+        }
+        write_file(&folder.join(PLAN), solution.plan_csv())
+    }
+
+    /// Writes the final files. `json` is the command's whole result.
+    pub fn finish(&self, json: &str, solutions: &[&Solution]) -> Result<(), Error> {
+        if matches!(self.layout, Layout::Comparison { .. }) {
+            write_file(&self.folder.join(RESULT), format!("{json}\n"))?;
+            remove(self.folder, &[PLAN]);
+        }
+        for solution in solutions {
+            self.save(solution)?;
+            let folder = self.folder_of(solution).join(LINTIM);
+            if self.instance.is_from_lintim() && solution.objective.is_some() {
+                Plan::from_records(&solution.lines, self.instance)?.write_lintim(folder, self.instance)?;
+            } else if self.instance.is_from_lintim() {
+                remove(&folder, &LINTIM_FILES);
+            }
+        }
+        let files = Report::new(solutions.iter().copied().cloned())?.files()?;
+        remove(self.folder, &REPORT_FILES);
+        files.iter().try_for_each(|(name, content)| write_file(&self.folder.join(name), content))
+    }
+}
+
+/// Removes what an earlier run left and what would be taken for this run's.
+fn remove(folder: &Path, names: &[&str]) {
+    for name in names {
+        let _ = std::fs::remove_file(folder.join(name));
+    }
+}

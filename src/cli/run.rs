@@ -1,0 +1,165 @@
+//! What `solve` and `compare` do alike: the start, the progress, saving and printing.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use lineplan::{
+    Alpha, Error, Instance, Line, Model, Observer, Plan, Progress, RouteSet, Settings, Solution, Solver, Status, Stop,
+};
+
+use super::common::{self, InstanceArgs, SolverArgs};
+use super::output::{Layout, Output};
+use super::progress::Watcher;
+use super::text;
+
+/// The most time that goes into explaining why there is no plan.
+pub const DIAGNOSIS_TIME: Duration = Duration::from_secs(10);
+
+#[derive(clap::Args)]
+pub struct RunArgs {
+    #[command(flatten)]
+    instance: InstanceArgs,
+    /// Go on from a plan: a result's JSON or folder, a CSV, or a LinTim Line-Concept.lin
+    #[arg(long, value_name = "PLAN")]
+    start: Option<PathBuf>,
+    /// Print the result as one JSON value
+    #[arg(long, help_heading = "Output")]
+    json: bool,
+    /// Keep the best plan in this folder while the run goes on, and write the report there
+    #[arg(long, value_name = "FOLDER", help_heading = "Output")]
+    out: Option<PathBuf>,
+    /// Print neither notes nor progress
+    #[arg(long, short, help_heading = "Output")]
+    quiet: bool,
+    /// Also print the time by phase, and the counts of cuts and branches
+    #[arg(long, short, conflicts_with = "quiet", help_heading = "Output")]
+    verbose: bool,
+    #[command(flatten)]
+    solver: SolverArgs,
+}
+
+/// What a command's solves gave.
+pub trait Outcome: serde::Serialize {
+    /// The baseline, where it is a solution of its own.
+    fn baseline(&self) -> Option<&Solution>;
+    /// The solutions that were asked for.
+    fn runs(&self) -> &[Solution];
+    fn text(&self, instance: &Instance) -> String;
+}
+
+struct Listeners<'a> {
+    watcher: Watcher,
+    output: Option<&'a Output<'a>>,
+}
+
+impl Observer for Listeners<'_> {
+    fn progress(&self, progress: &Progress) {
+        self.watcher.progress(progress);
+    }
+
+    fn improved(&self, solution: &Solution) {
+        self.output.iter().for_each(|output| output.remember(solution));
+    }
+}
+
+impl RunArgs {
+    /// Runs `solve` for one tolerance, or else for those of a comparison.
+    pub fn run<O: Outcome>(
+        &self,
+        alpha: Option<Alpha>,
+        solve: impl FnOnce(&Solver<'_>) -> Result<O, Error>,
+    ) -> Result<ExitCode, Error> {
+        let started = Instant::now();
+        let settings = self.solver.settings(alpha.unwrap_or_default());
+        let instance = self.instance.load(self.quiet)?;
+        let start_file = self.start.as_ref().map(|path| if path.is_dir() { path.join("result.json") } else { path.clone() });
+        let start = start_file.as_ref().map(|path| read_start(path, &instance, &settings)).transpose()?;
+        let layout = if alpha.is_some() { Layout::Single } else { Layout::Comparison { baseline: settings.baseline } };
+        let inputs: Vec<&Path> = start_file.iter().chain([&self.instance.instance]).map(PathBuf::as_path).collect();
+        let output = self.out.as_ref().map(|folder| Output::open(folder, layout, &instance, &inputs)).transpose()?;
+
+        // The limit of a single solve covers the reading too.
+        let limit = settings.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        let stop = match limit.filter(|_| alpha.is_some()) {
+            Some(limit) => common::stop().within(limit.saturating_sub(started.elapsed())),
+            None => common::stop(),
+        };
+        let outcome = std::thread::scope(|scope| {
+            let (_running, ended) = std::sync::mpsc::channel();
+            if let Some(output) = &output {
+                let saver = std::thread::Builder::new().spawn_scoped(scope, move || output.keep_saving(&ended));
+                saver.map_err(|error| Error::System(format!("cannot start a thread: {error}")))?;
+            }
+            let listeners = Listeners { watcher: Watcher::new(self.quiet), output: output.as_ref() };
+            let solver = Solver::new(&instance, settings.clone()).observer(&listeners).stop(stop.clone());
+            solve(&match start {
+                Some(plan) => solver.start(plan),
+                None => solver,
+            })
+        })?;
+        self.conclude(&outcome, &instance, output.as_ref(), &stop.within(limit.unwrap_or(Duration::MAX)))
+    }
+
+    /// Prints and saves the outcome. Where one of the two fails, the other is still done.
+    fn conclude(&self, outcome: &impl Outcome, instance: &Instance, output: Option<&Output<'_>>, stop: &Stop) -> Result<ExitCode, Error> {
+        let json = common::to_json(outcome)?;
+        let solutions: Vec<&Solution> = outcome.baseline().into_iter().chain(outcome.runs()).collect();
+        let saved = output.map_or(Ok(()), |output| output.finish(&json, &solutions));
+        let printed = common::print(if self.json { json } else { outcome.text(instance) });
+        if self.verbose {
+            outcome.runs().iter().for_each(|run| common::log(format_args!("\n{}", text::work(run))));
+        }
+        saved.and(printed)?;
+        // The tolerance has no bearing on whether there is a plan, so one explanation serves all runs.
+        if let Some(run) = outcome.runs().iter().find(|run| run.status == Status::Infeasible) {
+            let explanation = match instance.diagnose(&run.options, &stop.within(DIAGNOSIS_TIME))? {
+                Some(diagnosis) => text::diagnosis(&diagnosis),
+                None => "No single cause was found. Wider frequency bounds, fewer rules or more routes may help.".into(),
+            };
+            if self.json {
+                common::log(explanation);
+            } else {
+                common::print(format_args!("\n{explanation}"))?;
+            }
+        }
+        if let Some(folder) = self.out.as_ref().filter(|_| !self.quiet) {
+            common::note(format_args!("the report is {}", folder.join("report.html").display()));
+        }
+        Ok(if stop.is_cancelled() { ExitCode::from(common::exit::INTERRUPTED) } else { common::exit_code(outcome.runs()) })
+    }
+}
+
+fn read_start(path: &Path, instance: &Instance, settings: &Settings) -> Result<Plan, Error> {
+        let mut plan = Plan::read(path, instance)?;
+        if settings.model != Model::Cost {
+            plan = Plan::new(plan.lines().iter().map(|line| Line::new(line.route.clone(), line.frequency)));
+        }
+        let shown = path.display();
+        let violations = lineplan::violations(instance, &plan)?;
+        if let Some(first) = violations.first() {
+            return Err(Error::Input(format!(
+                "the start {shown} is no valid plan: {first}. Mend it (lineplan evaluate lists all faults, {} here), or \
+                 leave --start out",
+                violations.len()
+            )));
+        }
+        let routes = settings.routes.unwrap_or(if settings.model == Model::Direct { RouteSet::All } else { RouteSet::Shortest });
+        let network = instance.network();
+        let outside = |line: &&Line| match (routes, line.route.ends()) {
+            _ if instance.rules().fixed_lines.iter().any(|fixed| fixed.route == line.route) => false,
+            (RouteSet::Pool, _) => !instance.pool().contains(&line.route),
+            (RouteSet::Shortest, (first, last)) => line.route.time(network) > Alpha::ONE.limit(network.distance(first, last)),
+            _ => false,
+        };
+        if let Some(line) = plan.lines().iter().find(outside) {
+            let ids: Vec<&str> = line.route.stations().iter().map(|station| instance.stations()[station.index()].id.as_str()).collect();
+            return Err(Error::Input(format!(
+                "the start {shown} has the line {}, which is not among the {} routes: choose other --routes, or leave \
+                 --start out",
+                ids.join("–"),
+                text::word(routes)
+            )));
+        }
+        Ok(plan)
+    }

@@ -1,0 +1,72 @@
+//! LinTim's `Config.cnf`, with the files that it includes.
+
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+
+use crate::Error;
+use crate::formats::number::{self, Reading};
+use crate::formats::text::Text;
+use crate::instance::{Place, limits, quoted};
+
+const MAX_INCLUDES: usize = 100;
+const MAX_SETTINGS: usize = 100_000;
+
+#[derive(Default)]
+pub(super) struct Config {
+    /// The last value of each setting.
+    settings: FxHashMap<String, (String, Place)>,
+    includes: usize,
+    pub notes: Vec<String>,
+}
+
+impl Config {
+    /// Adds the settings of a file that lies in `folder`.
+    pub fn add(&mut self, text: &Text, folder: &Path) -> Result<(), Error> {
+        for (line, number) in text.content.lines().zip(1..) {
+            let (line, place) = (line.split('#').next().unwrap_or_default().trim(), text.place.line(number));
+            if line.is_empty() {
+                continue;
+            }
+            let Some((key, value)) = line.split_once(';') else {
+                return Err(place.error(format_args!("{} is no setting: write name; value, or put # before it", quoted(line))));
+            };
+            let bare = |text: &str| text.trim_end_matches([';', ' ']).trim().trim_matches('"').trim().to_owned();
+            let (key, value) = (bare(key).to_lowercase(), bare(value));
+            if key == "include" || key == "include_if_exists" {
+                self.include(&folder.join(value.replace('\\', "/")), key == "include", &place)?;
+            } else {
+                limits::count(&place, "settings", self.settings.len(), MAX_SETTINGS)?;
+                self.settings.insert(key, (value, place));
+            }
+        }
+        Ok(())
+    }
+
+    fn include(&mut self, path: &Path, expected: bool, place: &Place) -> Result<(), Error> {
+        self.includes += 1;
+        if self.includes > MAX_INCLUDES {
+            return Err(place.error(format_args!("more than {MAX_INCLUDES} includes: remove the one by which a file includes itself")));
+        }
+        if path.is_file() {
+            return self.add(&Text::read(path)?, path.parent().unwrap_or(path));
+        }
+        if expected {
+            self.notes.push(place.says(format_args!("{} is missing, so LinTim's defaults stand in for it", path.display())));
+        }
+        Ok(())
+    }
+
+    pub fn get(&self, key: &str) -> Option<(&str, &Place)> {
+        self.settings.get(key).map(|(value, place)| (value.as_str(), place))
+    }
+
+    /// A numeric setting that passes `check`, one of those in [`limits`].
+    pub fn number(&self, key: &str, check: fn(&Place, &str, f64) -> Result<f64, Error>) -> Result<Option<f64>, Error> {
+        let Some((text, place)) = self.get(key) else { return Ok(None) };
+        match (text.parse(), number::read(text)) {
+            (Ok(value), _) | (_, Reading::One(value, _)) => check(place, key, value).map(Some),
+            _ => Err(place.error(format_args!("{key} is {}: give a plain number, such as 60 or 0.5", quoted(text)))),
+        }
+    }
+}
