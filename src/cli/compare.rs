@@ -25,7 +25,10 @@ pub struct Args {
 pub fn run(args: Args) -> Result<ExitCode, Error> {
     let alphas = &args.alpha;
     if let Some(twice) = (1..alphas.len()).find(|&at| alphas[..at].contains(&alphas[at])) {
-        return Err(Error::Input(format!("--alpha lists {} twice: give each once, with a decimal point as in 1.2", alphas[twice])));
+        return Err(Error::Input(format!(
+            "--alpha lists {} twice: give each once, with a decimal point as in 1.2",
+            alphas[twice]
+        )));
     }
     args.run.run(None, |solver| solver.compare(alphas))
 }

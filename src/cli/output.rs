@@ -23,7 +23,9 @@ const SAVE_INTERVAL: Duration = Duration::from_millis(200);
 pub enum Layout {
     Single,
     /// A folder for each tolerance, and one for the baseline if there is one.
-    Comparison { baseline: bool },
+    Comparison {
+        baseline: bool,
+    },
 }
 
 pub struct Output<'a> {
@@ -37,13 +39,20 @@ impl<'a> Output<'a> {
     /// Makes the folder and checks that it can be written, and that the run would replace none of `inputs`.
     pub fn open(folder: &'a Path, layout: Layout, instance: &'a Instance, inputs: &[&Path]) -> Result<Self, Error> {
         let shown = folder.display();
-        let probe = || std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder)).and(folder.canonicalize());
-        let real = probe().map_err(|error| Error::Input(format!("cannot write into {shown}: {error}; name another --out")))?;
+        let probe =
+            || std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder)).and(folder.canonicalize());
+        let real =
+            probe().map_err(|error| Error::Input(format!("cannot write into {shown}: {error}; name another --out")))?;
         for input in inputs {
             let Ok(path) = input.canonicalize() else { continue };
             let first = path.strip_prefix(&real).ok().and_then(|inside| inside.iter().next()?.to_str());
-            if first.is_some_and(|name| [RESULT, PLAN, LINTIM, "baseline"].contains(&name) || name.starts_with("alpha-")) {
-                return Err(Error::Input(format!("--out {shown} would overwrite the input {}: name another folder", input.display())));
+            if first
+                .is_some_and(|name| [RESULT, PLAN, LINTIM, "baseline"].contains(&name) || name.starts_with("alpha-"))
+            {
+                return Err(Error::Input(format!(
+                    "--out {shown} would overwrite the input {}: name another folder",
+                    input.display()
+                )));
             }
         }
         Ok(Self { folder, layout, instance, unsaved: Mutex::default() })

@@ -22,8 +22,10 @@ pub struct Watcher {
 
 impl Watcher {
     pub fn new(quiet: bool) -> Self {
-        let live = (!quiet && std::io::stderr().is_terminal()).then(ProgressBar::new_spinner).filter(|line| !line.is_hidden());
-        if let (Some(line), Ok(style)) = (&live, ProgressStyle::with_template("{spinner} {elapsed_precise} {wide_msg}")) {
+        let live =
+            (!quiet && std::io::stderr().is_terminal()).then(ProgressBar::new_spinner).filter(|line| !line.is_hidden());
+        if let (Some(line), Ok(style)) = (&live, ProgressStyle::with_template("{spinner} {elapsed_precise} {wide_msg}"))
+        {
             line.set_style(style);
             line.enable_steady_tick(REDRAW);
         }

@@ -73,7 +73,8 @@ impl RunArgs {
         let started = Instant::now();
         let settings = self.solver.settings(alpha.unwrap_or_default());
         let instance = self.instance.load(self.quiet)?;
-        let start_file = self.start.as_ref().map(|path| if path.is_dir() { path.join("result.json") } else { path.clone() });
+        let start_file =
+            self.start.as_ref().map(|path| if path.is_dir() { path.join("result.json") } else { path.clone() });
         let start = start_file.as_ref().map(|path| read_start(path, &instance, &settings)).transpose()?;
         let layout = if alpha.is_some() { Layout::Single } else { Layout::Comparison { baseline: settings.baseline } };
         let inputs: Vec<&Path> = start_file.iter().chain([&self.instance.instance]).map(PathBuf::as_path).collect();
@@ -102,7 +103,13 @@ impl RunArgs {
     }
 
     /// Prints and saves the outcome. Where one of the two fails, the other is still done.
-    fn conclude(&self, outcome: &impl Outcome, instance: &Instance, output: Option<&Output<'_>>, stop: &Stop) -> Result<ExitCode, Error> {
+    fn conclude(
+        &self,
+        outcome: &impl Outcome,
+        instance: &Instance,
+        output: Option<&Output<'_>>,
+        stop: &Stop,
+    ) -> Result<ExitCode, Error> {
         let json = common::to_json(outcome)?;
         let solutions: Vec<&Solution> = outcome.baseline().into_iter().chain(outcome.runs()).collect();
         let saved = output.map_or(Ok(()), |output| output.finish(&json, &solutions));
@@ -115,7 +122,9 @@ impl RunArgs {
         if let Some(run) = outcome.runs().iter().find(|run| run.status == Status::Infeasible) {
             let explanation = match instance.diagnose(&run.options, &stop.within(DIAGNOSIS_TIME))? {
                 Some(diagnosis) => text::diagnosis(&diagnosis),
-                None => "No single cause was found. Wider frequency bounds, fewer rules or more routes may help.".into(),
+                None => {
+                    "No single cause was found. Wider frequency bounds, fewer rules or more routes may help.".into()
+                }
             };
             if self.json {
                 common::log(explanation);
@@ -126,40 +135,48 @@ impl RunArgs {
         if let Some(folder) = self.out.as_ref().filter(|_| !self.quiet) {
             common::note(format_args!("the report is {}", folder.join("report.html").display()));
         }
-        Ok(if stop.is_cancelled() { ExitCode::from(common::exit::INTERRUPTED) } else { common::exit_code(outcome.runs()) })
+        Ok(if stop.is_cancelled() {
+            ExitCode::from(common::exit::INTERRUPTED)
+        } else {
+            common::exit_code(outcome.runs())
+        })
     }
 }
 
 fn read_start(path: &Path, instance: &Instance, settings: &Settings) -> Result<Plan, Error> {
-        let mut plan = Plan::read(path, instance)?;
-        if settings.model != Model::Cost {
-            plan = Plan::new(plan.lines().iter().map(|line| Line::new(line.route.clone(), line.frequency)));
-        }
-        let shown = path.display();
-        let violations = lineplan::violations(instance, &plan)?;
-        if let Some(first) = violations.first() {
-            return Err(Error::Input(format!(
-                "the start {shown} is no valid plan: {first}. Mend it (lineplan evaluate lists all faults, {} here), or \
-                 leave --start out",
-                violations.len()
-            )));
-        }
-        let routes = settings.routes.unwrap_or(if settings.model == Model::Direct { RouteSet::All } else { RouteSet::Shortest });
-        let network = instance.network();
-        let outside = |line: &&Line| match (routes, line.route.ends()) {
-            _ if instance.rules().fixed_lines.iter().any(|fixed| fixed.route == line.route) => false,
-            (RouteSet::Pool, _) => !instance.pool().contains(&line.route),
-            (RouteSet::Shortest, (first, last)) => line.route.time(network) > Alpha::ONE.limit(network.distance(first, last)),
-            _ => false,
-        };
-        if let Some(line) = plan.lines().iter().find(outside) {
-            let ids: Vec<&str> = line.route.stations().iter().map(|station| instance.stations()[station.index()].id.as_str()).collect();
-            return Err(Error::Input(format!(
-                "the start {shown} has the line {}, which is not among the {} routes: choose other --routes, or leave \
-                 --start out",
-                ids.join("–"),
-                text::word(routes)
-            )));
-        }
-        Ok(plan)
+    let mut plan = Plan::read(path, instance)?;
+    if settings.model != Model::Cost {
+        plan = Plan::new(plan.lines().iter().map(|line| Line::new(line.route.clone(), line.frequency)));
     }
+    let shown = path.display();
+    let violations = lineplan::violations(instance, &plan)?;
+    if let Some(first) = violations.first() {
+        return Err(Error::Input(format!(
+            "the start {shown} is no valid plan: {first}. Mend it (lineplan evaluate lists all faults, {} here), or \
+                 leave --start out",
+            violations.len()
+        )));
+    }
+    let routes =
+        settings.routes.unwrap_or(if settings.model == Model::Direct { RouteSet::All } else { RouteSet::Shortest });
+    let network = instance.network();
+    let outside = |line: &&Line| match (routes, line.route.ends()) {
+        _ if instance.rules().fixed_lines.iter().any(|fixed| fixed.route == line.route) => false,
+        (RouteSet::Pool, _) => !instance.pool().contains(&line.route),
+        (RouteSet::Shortest, (first, last)) => {
+            line.route.time(network) > Alpha::ONE.limit(network.distance(first, last))
+        }
+        _ => false,
+    };
+    if let Some(line) = plan.lines().iter().find(outside) {
+        let ids: Vec<&str> =
+            line.route.stations().iter().map(|station| instance.stations()[station.index()].id.as_str()).collect();
+        return Err(Error::Input(format!(
+            "the start {shown} has the line {}, which is not among the {} routes: choose other --routes, or leave \
+                 --start out",
+            ids.join("–"),
+            text::word(routes)
+        )));
+    }
+    Ok(plan)
+}

@@ -16,7 +16,11 @@ pub fn number(value: f64) -> String {
 
 /// A fraction in percent. One that is not zero never looks like zero.
 pub fn percent(fraction: f64) -> String {
-    if fraction > 1e-12 && fraction < 5e-5 { "<0.01%".into() } else { format!("{:.2}%", fraction * 100.0).replace("-0.00", "0.00") }
+    if fraction > 1e-12 && fraction < 5e-5 {
+        "<0.01%".into()
+    } else {
+        format!("{:.2}%", fraction * 100.0).replace("-0.00", "0.00")
+    }
 }
 
 pub fn maybe(value: Option<f64>, show: fn(f64) -> String) -> String {
@@ -86,7 +90,8 @@ fn lines(solution: &Solution, instance: &Instance) -> String {
         instance.stations().iter().map(|station| (station.id.as_str(), station.label())).collect();
     let cars = solution.lines.iter().any(|line| line.cars.is_some());
     let rows = solution.lines.iter().zip(1_usize..).map(|(line, position)| {
-        let stations: Vec<&str> = line.stations.iter().map(|id| *labels.get(id.as_str()).unwrap_or(&id.as_str())).collect();
+        let stations: Vec<&str> =
+            line.stations.iter().map(|id| *labels.get(id.as_str()).unwrap_or(&id.as_str())).collect();
         let mut row = vec![position.to_string(), line.frequency.to_string()];
         row.extend(line.cars.map(|cars| cars.to_string()));
         row.push(stations.join(" – "));
@@ -103,19 +108,26 @@ fn figures(solution: &Solution) -> String {
         (_, None) => ": no plan was found, though one may exist",
     };
     let mut rows = vec![("Status", format!("{}{verdict}", status(solution.status)))];
-    rows.extend(solution.objective.map(|value| (if solution.model == Model::Cost { "Cost" } else { "Objective" }, number(value))));
+    rows.extend(
+        solution
+            .objective
+            .map(|value| (if solution.model == Model::Cost { "Cost" } else { "Objective" }, number(value))),
+    );
     if let Some(bound) = solution.bound {
         let gap = solution.gap.map(|gap| format!(" (gap {})", percent(gap))).unwrap_or_default();
         rows.push(("Bound", format!("{}{gap}", number(bound))));
     }
-    if let (Some(direct), Some(share), Model::Direct) = (solution.direct_travelers, direct_share(solution), solution.model) {
+    if let (Some(direct), Some(share), Model::Direct) =
+        (solution.direct_travelers, direct_share(solution), solution.model)
+    {
         let all = number(solution.travelers);
         rows.push(("Ride directly", format!("{} of {all} travelers ({})", number(direct), percent(share))));
     } else if let (Some(share), false) = (direct_share(solution), solution.model == Model::Cost) {
         rows.push(("Have a direct line", format!("{} of the travelers, before seats are shared", percent(share))));
     }
     if let (Some(seated), Model::Direct) = (solution.seated_travelers.map(number), solution.model) {
-        let interval = solution.bound.map(|bound| format!("; the capacitated optimum lies in [{seated}, {}]", number(bound)));
+        let interval =
+            solution.bound.map(|bound| format!("; the capacitated optimum lies in [{seated}, {}]", number(bound)));
         rows.push(("Seated", format!("{seated} when pairs share the seats{}", interval.unwrap_or_default())));
     }
     rows.extend(solution.baseline.iter().flat_map(against));
@@ -138,7 +150,9 @@ fn against(baseline: &Baseline) -> Vec<(&'static str, String)> {
         rows.push(("Linked baseline", format!("{} with its lines joined end to end", linked(baseline))));
     }
     rows.extend(baseline.gain.map(|gain| ("Gain", format!("{} over the baseline", percent(gain)))));
-    rows.extend(baseline.bound_gap.map(|gap| ("Bound gap", format!("{}, the most that any plan can gain", percent(gap)))));
+    rows.extend(
+        baseline.bound_gap.map(|gap| ("Bound gap", format!("{}, the most that any plan can gain", percent(gap)))),
+    );
     rows
 }
 
@@ -171,9 +185,12 @@ pub fn comparison(comparison: &Comparison) -> String {
     ];
     let baseline = comparison.baseline.iter().map(|run| ("baseline".to_owned(), run));
     let runs: Vec<_> = baseline.chain(comparison.runs.iter().map(|run| (run.alpha.to_string(), run))).collect();
-    let filled: Vec<&Column> = COLUMNS.iter().filter(|column| runs.iter().any(|run| column.2(run.1) != UNKNOWN)).collect();
+    let filled: Vec<&Column> =
+        COLUMNS.iter().filter(|column| runs.iter().any(|run| column.2(run.1) != UNKNOWN)).collect();
     let header: Vec<&str> = ["α"].into_iter().chain(filled.iter().map(|column| column.0)).collect();
-    let row = |(name, run): &(String, &Solution)| [name.clone()].into_iter().chain(filled.iter().map(|column| column.2(run))).collect();
+    let row = |(name, run): &(String, &Solution)| {
+        [name.clone()].into_iter().chain(filled.iter().map(|column| column.2(run))).collect()
+    };
     let baseline = comparison.baseline.as_ref().map(|run| match run.status {
         Status::Optimal | Status::Infeasible => ("baseline", "the same model on shortest-path routes".to_owned()),
         _ => ("baseline", "the same model on shortest-path routes; not proven, so gains may be overstated".to_owned()),
@@ -196,7 +213,8 @@ pub fn work(solution: &Solution) -> String {
         ("integer programs", phases.integer),
         ("all, by the clock", stats.seconds),
     ];
-    let rows = times.iter().filter(|time| time.1 > 0.0).map(|(phase, seconds)| vec![(*phase).into(), format!("{seconds:.3}")]);
+    let rows =
+        times.iter().filter(|time| time.1 > 0.0).map(|(phase, seconds)| vec![(*phase).into(), format!("{seconds:.3}")]);
     format!(
         "{}\ncuts: {} cycle, {} detour, {} odd-set; branches: {} node-split, {} variable, {} other",
         table(&[&format!("phase at α = {}", solution.alpha), "seconds"], rows),

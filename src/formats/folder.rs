@@ -31,7 +31,8 @@ impl Folder {
             names.sort();
             Self { path: path.to_owned(), names, built_in: false }
         });
-        if path == Path::new(BUILT_IN) && !listed.as_ref().is_ok_and(|folder| !super::Format::all_in(folder).is_empty()) {
+        if path == Path::new(BUILT_IN) && !listed.as_ref().is_ok_and(|folder| !super::Format::all_in(folder).is_empty())
+        {
             let names = BUILT_IN_FILES.iter().map(|(name, _)| (*name).to_owned()).collect();
             return Ok(Self { path: path.to_owned(), names, built_in: true });
         }

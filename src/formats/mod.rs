@@ -15,6 +15,7 @@ use std::path::Path;
 pub(crate) use files::csv_text;
 pub use files::write_file;
 use folder::Folder;
+pub(crate) use text::Text;
 
 use crate::{BothDirections, Error, Instance};
 

@@ -11,7 +11,7 @@ use crate::instance::Place;
 const MAX_FILE_BYTES: u64 = 256 << 20;
 
 /// The text of a file, with `\n` for every line end.
-pub(super) struct Text {
+pub(crate) struct Text {
     pub place: Place,
     pub content: String,
     /// What was assumed to read it.

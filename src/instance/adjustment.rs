@@ -16,7 +16,10 @@ pub(super) struct Bounds {
 
 pub(super) enum Adjusted {
     /// The trains on each link, and whether it is proven that none are nearer to the bounds.
-    Trains { trains: Vec<u32>, least: bool },
+    Trains {
+        trains: Vec<u32>,
+        least: bool,
+    },
     Impossible,
     Unknown,
 }
@@ -69,7 +72,8 @@ impl Adjustment {
     }
 
     pub fn solve(self, node_limit: Option<u32>, stop: &Stop) -> Result<Adjusted, Error> {
-        let outcome = self.program.solve_integer(IntegerOptions { node_limit, ..IntegerOptions::default() }, stop, |_| {})?;
+        let outcome =
+            self.program.solve_integer(IntegerOptions { node_limit, ..IntegerOptions::default() }, stop, |_| {})?;
         Ok(match (outcome.end, outcome.best.values) {
             (IntegerEnd::Infeasible, _) => Adjusted::Impossible,
             (_, None) => Adjusted::Unknown,
@@ -83,7 +87,11 @@ impl Adjustment {
 
 /// Narrows `rules` to routes that end at every yard they reach, except along `through`. Cutting lines at yards
 /// leaves the trains on every link as they are, so these few routes admit a plan if any do.
-pub(super) fn end_at_every_yard<'a>(rules: &mut RouteRules, network: &Network, through: impl Iterator<Item = &'a Route>) {
+pub(super) fn end_at_every_yard<'a>(
+    rules: &mut RouteRules,
+    network: &Network,
+    through: impl Iterator<Item = &'a Route>,
+) {
     let mut open = vec![false; network.turn_count()];
     through.flat_map(|path| path.turns(network)).for_each(|turn| open[turn.index()] = true);
     let turns = network.yards().flat_map(|yard| network.turns_at(yard));
@@ -99,7 +107,8 @@ pub(super) fn between_yards(network: &Network) -> Vec<bool> {
         return usable;
     }
     for lost in network.stations() {
-        let mut reached: Vec<bool> = network.stations().map(|station| station == lost || network.is_yard(station)).collect();
+        let mut reached: Vec<bool> =
+            network.stations().map(|station| station == lost || network.is_yard(station)).collect();
         let mut frontier: Vec<StationId> = network.yards().filter(|&yard| yard != lost).collect();
         while let Some(station) = frontier.pop() {
             for &(_, next) in network.neighbours(station) {

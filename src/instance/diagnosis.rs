@@ -52,7 +52,8 @@ impl BoundChange {
 impl fmt::Display for BoundChange {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { from, to, min_freq, max_freq, trains } = self;
-        let (change, bound) = if trains < min_freq { ("lower min_freq", min_freq) } else { ("raise max_freq", max_freq) };
+        let (change, bound) =
+            if trains < min_freq { ("lower min_freq", min_freq) } else { ("raise max_freq", max_freq) };
         write!(formatter, "link {from}–{to}: {change} from {bound} to {trains}")
     }
 }
@@ -71,7 +72,8 @@ impl Instance {
     pub fn diagnose(&self, settings: &Settings, stop: &Stop) -> Result<Option<Diagnosis>, Error> {
         let most = self.costs.as_ref().filter(|_| settings.model == Model::Cost).and_then(|costs| costs.max_freq);
         let bounds = self.links.iter().map(|link| (link.min_freq, most.unwrap_or(link.max_freq)));
-        let bounds: Vec<Bounds> = bounds.map(|(min, max)| Bounds { min, max, may_lower: true, may_raise: true }).collect();
+        let bounds: Vec<Bounds> =
+            bounds.map(|(min, max)| Bounds { min, max, may_lower: true, may_raise: true }).collect();
         // An adjustment may open a closed link, so the routes are those of a network without upper bounds.
         let mut open = Self { pairs: Vec::new(), ..self.clone() };
         open.links.iter_mut().for_each(|link| link.max_freq = limits::MAX_FREQUENCY);
@@ -116,7 +118,8 @@ impl Instance {
             _ => "none of the shortest routes runs over it: use --routes all, or a pool",
         };
         let usable = between_yards(&self.network);
-        let needed = |&link: &usize| bounds[link].min > 0 || settings.model == Model::Cost && self.links[link].load > 0.0;
+        let needed =
+            |&link: &usize| bounds[link].min > 0 || settings.model == Model::Cost && self.links[link].load > 0.0;
         let cause = |link: usize| {
             let beyond = "it lies on no path between two yards: make a station beyond it a yard";
             format!("link {} needs trains, but {}", self.link_name(link), if usable[link] { reason } else { beyond })
@@ -126,7 +129,8 @@ impl Instance {
 
     fn unbalanced(&self, bounds: &[Bounds]) -> Vec<String> {
         let cause = |station| {
-            let links = || self.network.neighbours(station).iter().map(|(link, _)| (link.index(), bounds[link.index()]));
+            let links =
+                || self.network.neighbours(station).iter().map(|(link, _)| (link.index(), bounds[link.index()]));
             let most: u64 = links().map(|(_, bounds)| u64::from(bounds.max)).sum();
             let others = |bounds: Bounds| most - u64::from(bounds.max);
             let fault = match links().find(|&(_, bounds)| u64::from(bounds.min) > others(bounds)) {
@@ -164,8 +168,14 @@ impl Instance {
         for line in &self.rules.fixed_lines {
             line.route.links().iter().for_each(|link| fixed[link.index()] += u64::from(line.frequency));
         }
-        for (link, (&trains, bounds)) in fixed.iter().zip(bounds).enumerate().filter(|(_, (trains, bounds))| **trains > bounds.max.into()) {
-            causes.push(format!("the fixed lines put {trains} trains on link {}, whose max_freq is {}", self.link_name(link), bounds.max));
+        for (link, (&trains, bounds)) in
+            fixed.iter().zip(bounds).enumerate().filter(|(_, (trains, bounds))| **trains > bounds.max.into())
+        {
+            causes.push(format!(
+                "the fixed lines put {trains} trains on link {}, whose max_freq is {}",
+                self.link_name(link),
+                bounds.max
+            ));
         }
         let needed: f64 = self.links.iter().map(|link| f64::from(link.min_freq) * link.length).sum();
         if let Some(most) = self.rules.max_train_km.filter(|most| needed > most * (1.0 + 1e-9)) {
@@ -177,12 +187,19 @@ impl Instance {
     fn overloaded(&self, bounds: &[Bounds]) -> Vec<String> {
         let Some(costs) = &self.costs else { return Vec::new() };
         let cause = |(position, (link, bounds)): (usize, (&super::Link, &Bounds))| {
-            let (name, seats) = (self.link_name(position), f64::from(bounds.max) * f64::from(costs.max_cars) * costs.car_capacity);
+            let (name, seats) =
+                (self.link_name(position), f64::from(bounds.max) * f64::from(costs.max_cars) * costs.car_capacity);
             if bounds.min > bounds.max {
-                return Some(format!("link {name} has min_freq {}, but max_freq under [cost] is {}", bounds.min, bounds.max));
+                return Some(format!(
+                    "link {name} has min_freq {}, but max_freq under [cost] is {}",
+                    bounds.min, bounds.max
+                ));
             }
             (link.load > seats * (1.0 + 1e-9)).then(|| {
-                format!("link {name} has a load of {}, but at most {seats} seats: raise max_freq or max_cars", link.load)
+                format!(
+                    "link {name} has a load of {}, but at most {seats} seats: raise max_freq or max_cars",
+                    link.load
+                )
             })
         };
         self.links.iter().zip(bounds).enumerate().filter_map(cause).collect()
@@ -226,7 +243,8 @@ fn adjust(problem: &Problem<'_>, bounds: &[Bounds], routes: &[Route], stop: &Sto
     adjustment.balance(problem.network());
     let columns = adjustment.run_on(routes);
     for rule in &problem.constraints[bounds.len()..] {
-        let entries = routes.iter().zip(&columns).map(|(route, &column)| (column, problem.count(&rule.quantity, route)));
+        let entries =
+            routes.iter().zip(&columns).map(|(route, &column)| (column, problem.count(&rule.quantity, route)));
         adjustment.program.add_row(rule.lower, rule.upper, entries);
     }
     adjustment.solve(None, stop)

@@ -43,14 +43,17 @@ pub(super) fn derive(instance: &mut Instance, given: &[GivenLink]) -> Result<(),
         ((true, false), "min_freq", format!("it is {rule}, at most max_freq")),
         ((false, true), "max_freq", format!("it is {rule}, at least min_freq")),
     ] {
-        let links = given.iter().filter(|link| (link.spec.min_freq.is_none(), link.spec.max_freq.is_none()) == missing).count();
+        let links =
+            given.iter().filter(|link| (link.spec.min_freq.is_none(), link.spec.max_freq.is_none()) == missing).count();
         if links > 0 {
             instance.notes.push(format!("no {bound} is given for {}: {value}", counted(links, "link")));
         }
     }
     if !unused.is_empty() {
         let names = some_of(unused.iter().map(|ends| instance.path_name(ends)));
-        instance.notes.push(format!("no train runs on {}, on no path between two yards: {names}", counted(unused.len(), "link")));
+        instance
+            .notes
+            .push(format!("no train runs on {}, on no path between two yards: {names}", counted(unused.len(), "link")));
     }
     raise(instance, given)
 }
@@ -76,11 +79,14 @@ fn raise(instance: &mut Instance, given: &[GivenLink]) -> Result<(), Error> {
     if let Ok(routes) = rules.list(network, MAX_ROUTES, &Stop::new()) {
         adjustment.run_on(&routes);
     }
-    let Adjusted::Trains { trains, least } = adjustment.solve(Some(MAX_NODES), &Stop::new().within(LAST_RESORT))? else {
+    let Adjusted::Trains { trains, least } = adjustment.solve(Some(MAX_NODES), &Stop::new().within(LAST_RESORT))?
+    else {
         return Ok(());
     };
     let mut raised = Vec::new();
-    for ((link, given), trains) in instance.links.iter_mut().zip(given).zip(trains).filter(|((link, _), trains)| *trains > link.max_freq) {
+    for ((link, given), trains) in
+        instance.links.iter_mut().zip(given).zip(trains).filter(|((link, _), trains)| *trains > link.max_freq)
+    {
         link.max_freq = limits::frequency(&given.place, "the raised frequency", trains)?;
         link.min_freq = given.spec.min_freq.unwrap_or(trains);
         raised.push(([link.from, link.to], trains));

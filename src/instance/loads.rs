@@ -18,7 +18,9 @@ pub(super) fn derive(instance: &mut Instance, given: &[GivenLink], paths: Option
     }
     let demand = instance.pairs.iter().map(|pair| (pair.from, pair.to, pair.travelers));
     let (loads, rule) = match paths {
-        Some(paths) => (spread_loads(&instance.network, demand, paths), format!("spread over its {paths} shortest paths")),
+        Some(paths) => {
+            (spread_loads(&instance.network, demand, paths), format!("spread over its {paths} shortest paths"))
+        }
         None => (split_evenly(&instance.network, &instance.pairs), "split evenly over its shortest paths".into()),
     };
     for ((link, given), load) in instance.links.iter_mut().zip(given).zip(loads) {

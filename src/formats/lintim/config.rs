@@ -29,7 +29,9 @@ impl Config {
                 continue;
             }
             let Some((key, value)) = line.split_once(';') else {
-                return Err(place.error(format_args!("{} is no setting: write name; value, or put # before it", quoted(line))));
+                return Err(
+                    place.error(format_args!("{} is no setting: write name; value, or put # before it", quoted(line)))
+                );
             };
             let bare = |text: &str| text.trim_end_matches([';', ' ']).trim().trim_matches('"').trim().to_owned();
             let (key, value) = (bare(key).to_lowercase(), bare(value));
@@ -46,13 +48,16 @@ impl Config {
     fn include(&mut self, path: &Path, expected: bool, place: &Place) -> Result<(), Error> {
         self.includes += 1;
         if self.includes > MAX_INCLUDES {
-            return Err(place.error(format_args!("more than {MAX_INCLUDES} includes: remove the one by which a file includes itself")));
+            return Err(place.error(format_args!(
+                "more than {MAX_INCLUDES} includes: remove the one by which a file includes itself"
+            )));
         }
         if path.is_file() {
             return self.add(&Text::read(path)?, path.parent().unwrap_or(path));
         }
         if expected {
-            self.notes.push(place.says(format_args!("{} is missing, so LinTim's defaults stand in for it", path.display())));
+            self.notes
+                .push(place.says(format_args!("{} is missing, so LinTim's defaults stand in for it", path.display())));
         }
         Ok(())
     }

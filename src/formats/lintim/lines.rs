@@ -34,7 +34,9 @@ impl Edges {
         for (at, [left, right]) in ends.into_iter().enumerate() {
             if stops[at] != left && stops[at] != right {
                 let (before, edge) = (edges[at - 1], edges[at]);
-                return Err(place.error(format_args!("edge {edge} does not go on from edge {before}: list edges that meet, in order")));
+                return Err(place.error(format_args!(
+                    "edge {edge} does not go on from edge {before}: list edges that meet, in order"
+                )));
             }
             stops.push(if stops[at] == left { right } else { left });
         }
@@ -43,7 +45,9 @@ impl Edges {
 }
 
 pub(super) fn unknown_edge(place: &Place, edge: u32) -> Error {
-    place.error(format_args!("the network has no edge {edge}: correct the id, or use the Edge.giv that belongs to this file"))
+    place.error(format_args!(
+        "the network has no edge {edge}: correct the id, or use the Edge.giv that belongs to this file"
+    ))
 }
 
 pub(super) struct EdgeLine {
@@ -66,10 +70,13 @@ pub(super) fn edge_lines(table: &Table) -> Result<BTreeMap<u32, EdgeLine>, Error
         rows += 1;
         limits::count(&row.place, "stops of listed routes", rows, limits::MAX_STOPS)?;
         let (id, frequency) = (row.count(LINE)?, if table.has(FREQUENCY) { row.count(FREQUENCY)? } else { 0 });
-        let line = lines.entry(id).or_insert_with(|| EdgeLine { place: row.place.clone(), frequency, ordered: Vec::new() });
+        let line =
+            lines.entry(id).or_insert_with(|| EdgeLine { place: row.place.clone(), frequency, ordered: Vec::new() });
         if line.frequency != frequency {
             let (first, earlier) = (line.frequency, line.place.earlier());
-            return Err(row.place.error(format_args!("line {id} has frequency {frequency} here, but {first} {earlier}: give it one")));
+            return Err(row
+                .place
+                .error(format_args!("line {id} has frequency {frequency} here, but {first} {earlier}: give it one")));
         }
         line.ordered.push((row.count(ORDER)?, row.count(EDGE)?));
         Ok(())
@@ -77,7 +84,9 @@ pub(super) fn edge_lines(table: &Table) -> Result<BTreeMap<u32, EdgeLine>, Error
     for (id, line) in &mut lines {
         line.ordered.sort_unstable();
         if let Some(same) = line.ordered.windows(2).find(|two| two[0].0 == two[1].0) {
-            return Err(line.place.error(format_args!("line {id} has edge-order {} twice: number its edges 1, 2, 3", same[0].0)));
+            return Err(line
+                .place
+                .error(format_args!("line {id} has edge-order {} twice: number its edges 1, 2, 3", same[0].0)));
         }
     }
     Ok(lines)
@@ -98,7 +107,8 @@ pub fn read_plan(text: Text, instance: &Instance) -> Result<Plan, Error> {
     let table = Table::positional(text, &[LINE, ORDER, EDGE, FREQUENCY])?;
     let mut lines = Vec::new();
     for (id, line) in edge_lines(&table)?.into_iter().filter(|(_, line)| line.frequency > 0) {
-        let stations: Vec<_> = edges.stops(&line.place, &line.edges())?.into_iter().map(|at| StationId::new(at as usize)).collect();
+        let stations: Vec<_> =
+            edges.stops(&line.place, &line.edges())?.into_iter().map(|at| StationId::new(at as usize)).collect();
         let route = instance.checked_route(&line.place, &format!("line {id}"), &stations)?;
         lines.push(Line::new(route, limits::frequency(&line.place, "the frequency", line.frequency)?));
     }

@@ -78,7 +78,8 @@ pub(super) fn read(folder: Folder, options: &ReadOptions) -> Result<Instance, Er
         length: cost("lpool_costs_length", LINE_COSTS.length)?,
         links: cost("lpool_costs_edges", LINE_COSTS.links)?,
     };
-    let ids: FxHashMap<&str, _> = instance.network().stations().map(|station| (instance.id(station), station)).collect();
+    let ids: FxHashMap<&str, _> =
+        instance.network().stations().map(|station| (instance.id(station), station)).collect();
     let route = |stops: &[String]| {
         let stations: Vec<_> = stops.iter().filter_map(|stop| ids.get(stop.as_str()).copied()).collect();
         crate::Route::new(instance.network(), &stations).ok()
@@ -116,15 +117,26 @@ impl DataSet {
     /// The name of the data set's folder. Many data sets keep the `ptn_name` of the one they were copied from.
     fn name(&self) -> String {
         let own = self.basis.name();
-        let parent = || Some(self.basis.path.canonicalize().ok()?.parent()?.file_name()?.to_string_lossy().into_owned());
+        let parent =
+            || Some(self.basis.path.canonicalize().ok()?.parent()?.file_name()?.to_string_lossy().into_owned());
         if own.eq_ignore_ascii_case("basis") { parent().unwrap_or(own) } else { own }
     }
 
     /// The table in the file that the setting `key` names, by default `name`.
-    fn table(&self, key: &str, name: &str, columns: &[Column], builder: &mut InstanceBuilder) -> Result<Option<Table>, Error> {
-        let text = match self.config.get(key).map(|(path, place)| (path.strip_prefix("basis/").unwrap_or(path), place)) {
+    fn table(
+        &self,
+        key: &str,
+        name: &str,
+        columns: &[Column],
+        builder: &mut InstanceBuilder,
+    ) -> Result<Option<Table>, Error> {
+        let text = match self.config.get(key).map(|(path, place)| (path.strip_prefix("basis/").unwrap_or(path), place))
+        {
             Some((other, place)) if other != name => Some(self.basis.file(other)?.ok_or_else(|| {
-                place.error(format_args!("{key} names {}, which is not in the basis folder: put it there", quoted(other)))
+                place.error(format_args!(
+                    "{key} names {}, which is not in the basis folder: put it there",
+                    quoted(other)
+                ))
             })?),
             _ => self.basis.file(name)?,
         };
@@ -152,16 +164,20 @@ impl DataSet {
                 }
             },
         };
-        let table = self.table("default_edges_file", "Edge.giv", &[EDGE, LEFT, RIGHT, LENGTH, LOWER, UPPER], builder)?;
+        let table =
+            self.table("default_edges_file", "Edge.giv", &[EDGE, LEFT, RIGHT, LENGTH, LOWER, UPPER], builder)?;
         let table = table.ok_or_else(|| self.basis.lacks("Edge.giv"))?;
         let mut links = Links { specs: Vec::new(), positions: FxHashMap::default(), edges: Edges::default() };
         let mut between = FxHashMap::default();
         table.each(|row| {
-            let (id, left, right, position) = (row.count(EDGE)?, row.count(LEFT)?, row.count(RIGHT)?, links.specs.len());
+            let (id, left, right, position) =
+                (row.count(EDGE)?, row.count(LEFT)?, row.count(RIGHT)?, links.specs.len());
             limits::count(&row.place, "links", position + 1, limits::MAX_LINKS)?;
             if let Some(first) = links.positions.insert(id, position) {
                 let earlier = links.specs[first].2.earlier();
-                return Err(row.place.error(format_args!("edge {id} is already given {earlier}: give each edge its own id")));
+                return Err(row
+                    .place
+                    .error(format_args!("edge {id} is already given {earlier}: give each edge its own id")));
             }
             if let Some(first) = between.insert((left.min(right), left.max(right)), position) {
                 return Err(row.place.error(format_args!(
@@ -196,24 +212,31 @@ impl DataSet {
                 limits::count(&row.place, "stations", listed.len(), limits::MAX_STATIONS)
             })?;
         }
-        let station = |id: String| Station { yard: terminals.as_ref().is_none_or(|listed| listed.contains_key(&id)), ..Station::new(id) };
+        let station = |id: String| Station {
+            yard: terminals.as_ref().is_none_or(|listed| listed.contains_key(&id)),
+            ..Station::new(id)
+        };
         builder.declare_all_stations();
         if let Some(table) = self.table("default_stops_file", "Stop.giv", &[STOP, SHORT, LONG, X, Y], builder)? {
             table.each(|row| {
                 let name = row.optional_text(LONG).or(row.optional_text(SHORT)).map(str::to_owned);
-                let position = row.optional_number(X)?.zip(row.optional_number(Y)?).map(|(x, y)| Position::Plane { x, y });
+                let position =
+                    row.optional_number(X)?.zip(row.optional_number(Y)?).map(|(x, y)| Position::Plane { x, y });
                 builder.at(row.place.clone()).station(Station { name, position, ..station(stop(row, STOP)?) }).checked()
             })?;
         } else {
             builder.note("there is no Stop.giv: the stops are those of Edge.giv".into());
-            for (id, place) in links.specs.iter().flat_map(|(_, spec, place)| [(&spec.from, place), (&spec.to, place)]) {
+            for (id, place) in links.specs.iter().flat_map(|(_, spec, place)| [(&spec.from, place), (&spec.to, place)])
+            {
                 if !builder.knows(id) {
                     builder.at(place.clone()).station(station(id.clone())).checked()?;
                 }
             }
         }
         match terminals.iter().flatten().find(|(id, _)| !builder.knows(id)) {
-            Some((id, place)) => Err(place.error(format_args!("there is no stop {id}: correct the id, or remove the row"))),
+            Some((id, place)) => {
+                Err(place.error(format_args!("there is no stop {id}: correct the id, or remove the row")))
+            }
             None => Ok(()),
         }
     }
@@ -233,7 +256,9 @@ impl DataSet {
             }
             let (min, max) = (row.count(MIN)?, limits::frequency(place, MAX.name, row.count(MAX)?)?);
             if min > max {
-                return Err(place.error(format_args!("edge {id} has lower-frequency {min} above upper-frequency {max}: raise that")));
+                return Err(place.error(format_args!(
+                    "edge {id} has lower-frequency {min} above upper-frequency {max}: raise that"
+                )));
             }
             (spec.min_freq, spec.max_freq) = (Some(min), Some(max));
             Ok(())
@@ -244,7 +269,10 @@ impl DataSet {
         const CUSTOMERS: Column = Column::number("customers", "");
         let table = self.table("default_od_file", "OD.giv", &[LEFT, RIGHT, CUSTOMERS], builder)?;
         table.ok_or_else(|| self.basis.lacks("OD.giv"))?.each(|row| {
-            builder.at(row.place.clone()).demand(&stop(row, LEFT)?, &stop(row, RIGHT)?, row.number(CUSTOMERS)?).checked()
+            builder
+                .at(row.place.clone())
+                .demand(&stop(row, LEFT)?, &stop(row, RIGHT)?, row.number(CUSTOMERS)?)
+                .checked()
         })
     }
 
@@ -292,7 +320,9 @@ impl DataSet {
         }
         if !loops.is_empty() {
             let lines = counted(loops.len(), "line");
-            builder.note(table.place().says(format_args!("left out {lines} for visiting a stop twice: {}", some_of(loops))));
+            builder.note(
+                table.place().says(format_args!("left out {lines} for visiting a stop twice: {}", some_of(loops))),
+            );
         }
         Ok(priced)
     }

@@ -40,7 +40,11 @@ fn line_files(instance: &Instance, lines: &[(&Route, u32)], length_unit: f64, co
     let rows = |with_frequency: bool| {
         lines.iter().zip(1_usize..).flat_map(move |(&(route, frequency), line)| {
             let end = if with_frequency { format!("; {frequency}") } else { String::new() };
-            route.links().iter().zip(1_usize..).map(move |(link, order)| format!("{line}; {order}; {}{end}", ids[link.index()]))
+            route
+                .links()
+                .iter()
+                .zip(1_usize..)
+                .map(move |(link, order)| format!("{line}; {order}; {}{end}", ids[link.index()]))
         })
     };
     let costs = lines.iter().zip(1_usize..).map(|(&(route, _), line)| {
@@ -54,7 +58,9 @@ fn line_files(instance: &Instance, lines: &[(&Route, u32)], length_unit: f64, co
         file("basis/Pool.giv", "line-id; edge-order; edge-id", rows(false)),
         file("basis/Pool-Cost.giv", "line-id; length; cost", costs),
     ];
-    files.extend(concept.then(|| file("line-planning/Line-Concept.lin", "line-id; edge-order; edge-id; frequency", rows(true))));
+    files.extend(
+        concept.then(|| file("line-planning/Line-Concept.lin", "line-id; edge-order; edge-id; frequency", rows(true))),
+    );
     files
 }
 
@@ -63,7 +69,8 @@ impl Plan {
     /// replacing earlier ones. Edges have the ids of the instance's data set, or else their positions from 1.
     pub fn write_lintim(&self, folder: impl AsRef<Path>, instance: &Instance) -> Result<(), Error> {
         let lines: Vec<_> = self.lines().iter().map(|line| (&line.route, line.frequency)).collect();
-        let files = line_files(instance, &lines, instance.lintim.as_ref().map_or(1.0, |origin| origin.length_unit), true);
+        let files =
+            line_files(instance, &lines, instance.lintim.as_ref().map_or(1.0, |origin| origin.length_unit), true);
         files.iter().try_for_each(|(name, content)| write_file(&folder.as_ref().join(name), content))
     }
 }
@@ -95,7 +102,9 @@ impl Instance {
 fn time_scale(instance: &Instance) -> Option<f64> {
     let times = || instance.links().iter().map(|link| link.time).chain([instance.period()]);
     let whole = |scale: &f64| {
-        times().all(|time| ((time * scale).round() / scale - time).abs() <= 1e-14 * time && time * scale <= i32::MAX.into())
+        times().all(|time| {
+            ((time * scale).round() / scale - time).abs() <= 1e-14 * time && time * scale <= i32::MAX.into()
+        })
     };
     (0..=6).map(|power| 10_f64.powi(power)).find(whole)
 }
@@ -143,7 +152,8 @@ fn network_files(instance: &Instance, stops: &[u32], scale: Option<f64>) -> Vec<
     });
     let loads = links().map(|(link, id)| format!("{id}; {}; {}; {}", link.load, link.min_freq, link.max_freq));
     let demand = instance.pairs().iter().flat_map(|pair| {
-        [(pair.from, pair.to), (pair.to, pair.from)].map(|(from, to)| format!("{}; {}; {}", stop(from), stop(to), pair.travelers))
+        [(pair.from, pair.to), (pair.to, pair.from)]
+            .map(|(from, to)| format!("{}; {}; {}", stop(from), stop(to), pair.travelers))
     });
     let mut files = vec![
         file("basis/Stop.giv", "stop-id; short-name; long-name; x-coordinate; y-coordinate", stations),
@@ -152,7 +162,11 @@ fn network_files(instance: &Instance, stops: &[u32], scale: Option<f64>) -> Vec<
         file("basis/OD.giv", "left-stop-id; right-stop-id; customers", demand),
     ];
     if instance.stations().iter().any(|station| !station.yard) {
-        files.push(file("basis/Terminals.giv", "stop-id", instance.network().yards().map(|yard| stop(yard).to_string())));
+        files.push(file(
+            "basis/Terminals.giv",
+            "stop-id",
+            instance.network().yards().map(|yard| stop(yard).to_string()),
+        ));
     }
     let turns = &instance.rules().forbidden_turns;
     if !turns.is_empty() {
@@ -178,7 +192,10 @@ fn losses(instance: &Instance, own_ids: bool, whole_times: bool) -> Vec<String> 
         (!lost.is_empty(), format!("left out, since LinTim's files have no place for them: {}", lost.join(", "))),
         (!own_ids, "the stops are numbered from 1; their short names are the stations' ids".into()),
         (!whole_times, "the times keep their fractions, though LinTim itself reads only whole ones".into()),
-        (instance.capacity().fract() != 0.0, "the capacity keeps its fraction, though LinTim itself reads only a whole one".into()),
+        (
+            instance.capacity().fract() != 0.0,
+            "the capacity keeps its fraction, though LinTim itself reads only a whole one".into(),
+        ),
     ];
     notes.into_iter().filter(|note| note.0).map(|note| note.1).collect()
 }
