@@ -1,13 +1,130 @@
 //! `lineplan evaluate`.
 
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use lineplan::Error;
+use lineplan::{Alpha, Error, Evaluation, Plan};
 
-/// Not built yet.
+use super::common::{self, InstanceArgs, exit};
+use super::text::{facts, maybe, number, percent, table};
+
+/// How many links the text lists.
+const LISTED_LINKS: usize = 10;
+
+/// Value any plan, and list the rules that it breaks
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "\
+Examples:
+  lineplan evaluate ns-ic result.json --alpha 1.2
+  lineplan evaluate my-network todays-lines.csv --json
 
-pub fn run(_args: Args) -> Result<ExitCode, Error> {
-    Err(Error::Input("this command is not built yet".into()))
+The exit code is 3 if the plan breaks a rule; its figures are printed all the same.")]
+pub struct Args {
+    #[command(flatten)]
+    instance: InstanceArgs,
+    /// A result's JSON, a CSV file with the columns line, frequency and station, or a LinTim line concept
+    plan: PathBuf,
+    /// The detour tolerance: a direct ride may take this many times the shortest time, or inf [default: 1]
+    #[arg(long, value_name = "A")]
+    alpha: Option<Alpha>,
+    /// Print the valuation as JSON, with every link
+    #[arg(long)]
+    json: bool,
+    /// Print no notes
+    #[arg(long)]
+    quiet: bool,
+}
+
+pub fn run(args: Args) -> Result<ExitCode, Error> {
+    let instance = args.instance.load(args.quiet)?;
+    let plan = Plan::read(&args.plan, &instance)?;
+    if args.alpha.is_none()
+        && !args.quiet
+        && let Some(alpha) = solved_for(&args.plan).filter(|&alpha| alpha != Alpha::ONE)
+    {
+        common::note(format_args!("the plan is valued at α = 1; add --alpha {alpha} for the tolerance of its solve"));
+    }
+    let evaluation = lineplan::evaluate(&instance, &plan, args.alpha.unwrap_or_default())?;
+    if args.json {
+        common::print_json(&evaluation)?
+    } else {
+        common::print(text(&evaluation))?
+    }
+    Ok(if evaluation.feasible { ExitCode::SUCCESS } else { ExitCode::from(exit::INFEASIBLE) })
+}
+
+/// The tolerance that a plan's file records, if it is a result.
+fn solved_for(plan: &Path) -> Option<Alpha> {
+    let text = plan.is_file().then(|| std::fs::read(plan).ok())??;
+    let result: serde_json::Value = serde_json::from_slice(&text).ok()?;
+    result.get("alpha")?.to_string().trim_matches('"').parse().ok()
+}
+
+fn text(evaluation: &Evaluation) -> String {
+    let verdict = if evaluation.feasible { "obeys every rule" } else { "breaks these rules:" };
+    let mut title = format!("{}, α = {}: the plan {verdict}", evaluation.instance, evaluation.alpha);
+    evaluation.violations.iter().for_each(|violation| title += &format!("\n  - {violation}"));
+    let parts = [Some(title), Some(figures(evaluation)), lines(evaluation), links(evaluation), pairs(evaluation)];
+    parts.into_iter().flatten().collect::<Vec<_>>().join("\n\n")
+}
+
+fn figures(evaluation: &Evaluation) -> String {
+    let transfers = evaluation.transfers;
+    let weighted = evaluation.objective != evaluation.direct_travelers;
+    let rows = [
+        ("travelers", Some(number(evaluation.travelers))),
+        ("direct travelers", Some(number(evaluation.direct_travelers))),
+        ("direct travelers, weighted", weighted.then(|| number(evaluation.objective))),
+        (
+            if weighted { "seated travelers, weighted" } else { "seated travelers" },
+            Some(number(evaluation.seated_travelers)),
+        ),
+        ("with no change", Some(percent(transfers.direct))),
+        ("with 1 change", Some(percent(transfers.one))),
+        ("with 2 changes", Some(percent(transfers.two))),
+        ("with more changes", Some(percent(transfers.more))),
+        ("with no journey", Some(percent(transfers.unserved))),
+        ("total travel time", Some(number(evaluation.total_travel_time))),
+        ("mean travel time", Some(maybe(evaluation.mean_travel_time, number))),
+        ("train time", Some(number(evaluation.train_time))),
+        ("train kilometers", (evaluation.train_km != evaluation.train_time).then(|| number(evaluation.train_km))),
+        ("cost", evaluation.cost.map(number)),
+    ];
+    facts(rows.into_iter().filter_map(|(label, figure)| Some((label, figure?))))
+}
+
+/// The cells for load, seats and the share of the seats that the load needs.
+fn usage(load: f64, seats: f64) -> [String; 3] {
+    [number((load * 10.0).round() / 10.0), number(seats), maybe((seats > 0.0).then(|| load / seats), percent)]
+}
+
+fn titled(title: &str, header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Option<String> {
+    let rows: Vec<Vec<String>> = rows.collect();
+    (!rows.is_empty()).then(|| format!("{title}\n{}", table(header, rows)))
+}
+
+fn lines(evaluation: &Evaluation) -> Option<String> {
+    let rows = evaluation.lines.iter().map(|entry| {
+        let [load, seats, used] = usage(entry.load, entry.seats);
+        vec![entry.line.frequency.to_string(), number(entry.time), load, seats, used, entry.line.stations.join(" ")]
+    });
+    titled("Lines, each at its fullest link", &["frequency", "time", "load", "seats", "used", "stations"], rows)
+}
+
+fn links(evaluation: &Evaluation) -> Option<String> {
+    let mut links: Vec<_> = evaluation.links.iter().filter(|link| link.seats > 0.0).collect();
+    links.sort_by(|a, b| (b.load / b.seats).total_cmp(&(a.load / a.seats)));
+    let rows = links.into_iter().take(LISTED_LINKS).map(|link| {
+        let [load, seats, used] = usage(link.load, link.seats);
+        vec![format!("{}–{}", link.from, link.to), link.trains.to_string(), load, seats, used]
+    });
+    titled("The fullest links (--json has all)", &["link", "trains", "load", "seats", "used"], rows)
+}
+
+fn pairs(evaluation: &Evaluation) -> Option<String> {
+    let rows = evaluation.largest_indirect_pairs.iter().map(|pair| {
+        let changes = maybe(pair.changes.map(|changes| changes as f64), number);
+        vec![format!("{}–{}", pair.from, pair.to), number(pair.travelers), changes]
+    });
+    titled("The largest pairs without a direct line", &["pair", "travelers", "changes"], rows)
 }

@@ -2,6 +2,7 @@
 
 mod brute;
 mod case;
+mod command;
 mod evaluation;
 mod larger;
 mod models;
