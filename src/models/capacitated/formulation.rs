@@ -107,9 +107,15 @@ impl<'a> Formulation<'a> {
     pub fn program(&self, written: &[bool], unit: f64, stop: &Stop) -> Option<Program> {
         let mut program = Program::new(Sense::Maximize);
         listed::add_frequencies(&mut program, self.problem, self.routes);
+        if stop.is_due() {
+            return None;
+        }
         odd_sets::add_cuts(&mut program, self.problem, self.routes);
         let mut riders: Vec<Terms> = vec![Vec::new(); self.offers.len()];
         for route in (0..self.routes.len()).filter(|&route| written[route]) {
+            if stop.is_due() {
+                return None;
+            }
             self.add_seats(&mut program, route, unit, &mut riders);
         }
         let mut direct: Vec<Terms> = vec![Vec::new(); self.offers.len()];

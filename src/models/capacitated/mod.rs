@@ -22,11 +22,12 @@ use formulation::Formulation;
 use rounds::Scope;
 pub(crate) use seating::{seat, seated_value};
 
-/// Where all routes are at most this many, they are listed and the model is solved exactly.
+/// Among more routes than this, plans are first sought among those of the `direct` solve; and all
+/// simple paths are listed only if they are no more.
 const FEW_ROUTES: usize = 10_000;
 /// The most routes of the `direct` solve among which a better seated plan is sought.
 const MOST_CANDIDATES: usize = 2_000;
-/// The share of the time for the `direct` model where routes are listed, and where it gives the only bound.
+/// The share of the time for the `direct` model where routes are few, and where they are many.
 const DIRECT_SHARES: (f64, f64) = (0.25, 0.75);
 /// The gap at which a `direct` plan is good enough as a start.
 const START_GAP: f64 = 0.01;
@@ -52,26 +53,35 @@ pub(crate) fn solve(job: &Job<'_>) -> Result<(), Error> {
     for plan in &job.hints.plans {
         offer(job, plan, &job.stop)?;
     }
-    let listable = problem.routes != RouteSet::All
+    let few = !matches!(problem.routes, RouteSet::All | RouteSet::Shortest)
         || job.settings.method == Method::Enumerate
         || problem.rules.list(problem.network(), FEW_ROUTES, &job.stop).is_ok();
-    let direct = solve_direct(job, listable)?;
-    if job.is_finished() {
-        return Ok(());
+    let listable = few || problem.routes != RouteSet::All;
+    let share = if few { DIRECT_SHARES.0 } else { DIRECT_SHARES.1 };
+    let direct = solve_direct(job, share, if listable { START_GAP } else { 0.0 })?;
+    if !few && !job.is_finished() {
+        rounds::solve(job, &candidates(job, direct), Scope::SomeRoutes)?;
     }
-    if listable {
-        let Some(routes) = problem.list_routes(&job.stop)? else { return Ok(()) };
+    if listable
+        && !job.is_finished()
+        && let Some(routes) = problem.list_routes(&job.stop)?
+    {
         job.record(|stats| stats.columns = routes.len() as u64);
-        return rounds::solve(job, &routes, Scope::AllRoutes);
+        rounds::solve(job, &routes, Scope::AllRoutes)?;
     }
+    Ok(())
+}
+
+/// The routes of the known plans and those that the `direct` solve found useful, sorted.
+fn candidates(job: &Job<'_>, direct: Findings) -> Vec<Route> {
     let best = job.findings().best.clone();
     let plans = job.hints.plans.iter().chain(best.iter().chain(&direct.best).map(|(plan, _)| plan));
     let mut routes: Vec<Route> = plans.flat_map(Plan::lines).map(|line| line.route.clone()).collect();
     routes.extend(direct.routes.into_iter().take(MOST_CANDIDATES));
-    routes.retain(|route| problem.allows(route));
+    routes.retain(|route| job.problem.allows(route));
     routes.sort();
     routes.dedup();
-    rounds::solve(job, &routes, Scope::SomeRoutes)
+    routes
 }
 
 /// Keeps `plan` if it is valid and its seating beats the best.
@@ -90,8 +100,7 @@ fn offer(job: &Job<'_>, plan: &Plan, stop: &Stop) -> Result<(), Error> {
 }
 
 /// Solves the `direct` model, whose plans are plans of the job and whose bounds are bounds of it.
-fn solve_direct(job: &Job<'_>, listable: bool) -> Result<Findings, Error> {
-    let (share, gap) = if listable { (DIRECT_SHARES.0, START_GAP) } else { (DIRECT_SHARES.1, 0.0) };
+fn solve_direct(job: &Job<'_>, share: f64, gap: f64) -> Result<Findings, Error> {
     let settings = Settings {
         model: Model::Direct,
         routes: Some(job.problem.routes),

@@ -13,6 +13,8 @@ use crate::{Error, Method, Plan};
 
 /// A model with at most this many rides is written out in full once one round has not settled it.
 const FEW_RIDES: usize = 2_000;
+/// Loading a linear program cannot be interrupted, so none with more rides than this is loaded.
+const MANY_RIDES: usize = 3_000_000;
 /// The most linear programs that choose routes to write out before a round.
 const PROBES: usize = 8;
 /// The rounds, and the nodes in each, of a search that can prove nothing.
@@ -31,13 +33,14 @@ pub(super) enum Scope {
 pub(super) fn solve(job: &Job<'_>, routes: &[Route], scope: Scope) -> Result<(), Error> {
     let Some(formulation) = Formulation::new(job.problem, routes, &job.stop) else { return Ok(()) };
     let written = vec![job.settings.method == Method::Enumerate; routes.len()];
+    let rides = formulation.ride_count();
     let mut rounds = Rounds { job, routes, scope, formulation, written };
     let most = if scope == Scope::AllRoutes { usize::MAX } else { SEARCH_LIMITS.0 };
     for round in 0..most {
-        if rounds.formulation.ride_count() > FEW_RIDES && job.settings.method != Method::Enumerate {
-            rounds.probe()?;
-        } else if round > 0 {
+        if rides <= FEW_RIDES && round > 0 {
             rounds.write_out(0..routes.len());
+        } else if (FEW_RIDES + 1..=MANY_RIDES).contains(&rides) && job.settings.method != Method::Enumerate {
+            rounds.probe()?;
         }
         if job.is_finished() || !rounds.round()? || job.is_finished() {
             break;
