@@ -2,12 +2,31 @@
 
 use std::process::ExitCode;
 
+use clap::CommandFactory;
+use clap_complete::Shell;
 use lineplan::Error;
 
-/// Not built yet.
-#[derive(clap::Args)]
-pub struct Args {}
+use super::Cli;
+use super::common::print;
 
-pub fn run(_args: Args) -> Result<ExitCode, Error> {
-    Err(Error::Input("this command is not built yet".into()))
+const EXAMPLES: &str = "\
+Examples:
+  lineplan completions bash > ~/.local/share/bash-completion/completions/lineplan
+  lineplan completions zsh > ~/.zfunc/_lineplan      with ~/.zfunc in $fpath
+  lineplan completions fish > ~/.config/fish/completions/lineplan.fish";
+
+/// Print the script with which a shell completes lineplan's commands and options.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The shell
+    shell: Shell,
+}
+
+pub fn run(args: Args) -> Result<ExitCode, Error> {
+    // Into memory first: the generator panics when it cannot write.
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "lineplan", &mut script);
+    print(String::from_utf8_lossy(&script))?;
+    Ok(ExitCode::SUCCESS)
 }
