@@ -1,0 +1,131 @@
+//! Criterion benchmarks of the pricers, the master and whole solves.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use criterion::{Criterion, SamplingMode};
+use lineplan::{Alpha, Instance, Settings, Solution, Solver, Status, Stop};
+use lineplan_pricing::{
+    BinaryPricer, Network, Outcome, Pricer, Prices, Request, Route, RouteRules, SearchPricer, Service,
+};
+
+fn shipped(name: &str) -> Instance {
+    Instance::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("instances").join(name)).expect("a shipped instance")
+}
+
+fn alpha() -> Alpha {
+    Alpha::new(1.2).expect("a tolerance")
+}
+
+/// The pricing problems of one instance.
+struct Pricing {
+    service: Service,
+    rules: RouteRules,
+    max_trains: Vec<f64>,
+    /// Prices like a master's: a pair is worth a train of its travelers, and the links of its shortest paths
+    /// share that as a cost.
+    prices: Prices,
+}
+
+impl Pricing {
+    fn new(instance: &Instance) -> Self {
+        let yards: Vec<bool> = instance.stations().iter().map(|station| station.yard).collect();
+        let links: Vec<_> = instance.links().iter().map(|link| (link.from, link.to, link.time)).collect();
+        let network = Arc::new(Network::new(&yards, &links).expect("the instance's own network"));
+        let pairs = instance.pairs().iter().map(|pair| (pair.from, pair.to)).collect();
+        let service = Service::new(Arc::clone(&network), pairs, alpha());
+        let mut prices = Prices::zero(&service);
+        for (pair, price) in instance.pairs().iter().zip(&mut prices.pairs) {
+            *price = pair.travelers.min(instance.capacity());
+            let (from, to) = (network.distances_from(pair.from), network.distances_from(pair.to));
+            let shortest = from[pair.to.index()];
+            for (&(a, b, time), cost) in links.iter().zip(&mut prices.links) {
+                let (a, b) = (a.index(), b.index());
+                if time + (from[a] + to[b]).min(from[b] + to[a]) <= Alpha::ONE.limit(shortest) {
+                    *cost -= *price * time / shortest;
+                }
+            }
+        }
+        let max_trains = instance.links().iter().map(|link| link.max_freq.into()).collect();
+        Self { rules: RouteRules::new(&network), service, max_trains, prices }
+    }
+
+    /// The prices, with the links' costs multiplied by `factor`.
+    fn scaled(&self, factor: f64) -> Prices {
+        let mut prices = self.prices.clone();
+        prices.links.iter_mut().for_each(|cost| *cost *= factor);
+        prices
+    }
+
+    /// The best route, if any improves.
+    fn best(&self, pricer: &mut dyn Pricer, prices: &Prices) -> Option<Route> {
+        match pricer.price(&Request::new(&self.service, &self.rules, prices, &self.max_trains, &Stop::new())) {
+            Ok(Outcome::Proven(routes, _)) => routes.into_iter().next(),
+            other => panic!("a thorough request ended in {other:?}"),
+        }
+    }
+
+    /// The least factor at which no route improves, by bisection.
+    fn break_even(&self) -> f64 {
+        let (mut low, mut high) = (0.25, 2.0);
+        for _ in 0..12 {
+            let middle = (low + high) / 2.0;
+            match self.best(&mut SearchPricer::new(&self.service), &self.scaled(middle)) {
+                Some(_) => low = middle,
+                None => high = middle,
+            }
+        }
+        high
+    }
+}
+
+fn pricers(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("pricing");
+    group.sampling_mode(SamplingMode::Flat);
+    // The binary program takes too long on the largest.
+    for (name, binary) in [("ns-ic", true), ("rail-57", true), ("rail-100", false)] {
+        let pricing = Pricing::new(&shipped(name));
+        let even = pricing.break_even();
+        for (case, factor) in [("best", 0.8 * even), ("proof", even)] {
+            let prices = pricing.scaled(factor);
+            group.bench_function(format!("search/{name}/{case}"), |bencher| {
+                bencher.iter(|| pricing.best(&mut SearchPricer::new(&pricing.service), &prices));
+            });
+            if binary {
+                group.bench_function(format!("price/{name}/{case}"), |bencher| {
+                    bencher.iter(|| pricing.best(&mut BinaryPricer::new(), &prices));
+                });
+            }
+        }
+    }
+}
+
+fn solve(instance: &Instance) -> Solution {
+    let mut settings = Settings::default();
+    (settings.alpha, settings.threads, settings.baseline) = (alpha(), Some(1), false);
+    let solution = Solver::new(instance, settings).solve().expect("a solve");
+    assert_eq!(solution.status, Status::Optimal);
+    solution
+}
+
+fn solves(criterion: &mut Criterion) {
+    for name in ["ns-ic", "rail-57"] {
+        let instance = shipped(name);
+        criterion.benchmark_group("master").sampling_mode(SamplingMode::Flat).bench_function(name, |bencher| {
+            let master = |_| Duration::from_secs_f64(solve(&instance).stats.phases.master);
+            bencher.iter_custom(|repeats| (0..repeats).map(master).sum());
+        });
+        criterion.benchmark_group("solve").sampling_mode(SamplingMode::Flat).bench_function(name, |bencher| {
+            bencher.iter(|| solve(&instance));
+        });
+    }
+}
+
+fn main() {
+    let criterion = Criterion::default().sample_size(10).warm_up_time(Duration::from_secs(1));
+    let mut criterion = criterion.measurement_time(Duration::from_secs(3)).configure_from_args();
+    pricers(&mut criterion);
+    solves(&mut criterion);
+    criterion.final_summary();
+}
