@@ -1,13 +1,57 @@
 //! `lineplan report`.
 
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use lineplan::Error;
+use lineplan::{Error, Report, write_file};
 
-/// Not built yet.
+use super::common::print;
+
+const EXAMPLES: &str = "\
+Examples:
+  lineplan report result.json --out plan.html
+  lineplan report runs/* --out sweep.html --figures sweep";
+
+/// Draw stored results as one page that works offline, with maps, charts and tables.
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// JSON results of solve and compare, or their --out folders; they may be of different instances
+    #[arg(required = true, value_name = "RESULT")]
+    results: Vec<PathBuf>,
+    /// The page to write
+    #[arg(long, value_name = "FILE.html")]
+    out: PathBuf,
+    /// Also write the maps and charts as SVG, and the table of runs as CSV, into this folder
+    #[arg(long, value_name = "FOLDER")]
+    figures: Option<PathBuf>,
+}
 
-pub fn run(_args: Args) -> Result<ExitCode, Error> {
-    Err(Error::Input("this command is not built yet".into()))
+pub fn run(args: Args) -> Result<ExitCode, Error> {
+    let is_page = |ending: &std::ffi::OsStr| ending.eq_ignore_ascii_case("html") || ending.eq_ignore_ascii_case("htm");
+    if args.out.is_dir() || !args.out.extension().is_some_and(is_page) {
+        let out = args.out.display();
+        return Err(Error::Input(format!("--out {out} is no name for a page: give a file such as report.html")));
+    }
+    if let Some(file) = args.figures.as_ref().filter(|folder| folder.is_file()) {
+        return Err(Error::Input(format!("--figures {} is a file: give a folder", file.display())));
+    }
+    let report = Report::read(&args.results)?;
+    let files = match &args.figures {
+        None => vec![(args.out, report.html()?)],
+        Some(folder) => {
+            let path = |name: String| if name == "report.html" { args.out.clone() } else { folder.join(name) };
+            report.files()?.into_iter().map(|(name, content)| (path(name), content)).collect()
+        }
+    };
+    if let Some((path, _)) = files.iter().find(|(path, _)| args.results.iter().any(|result| same_file(path, result))) {
+        return Err(Error::Input(format!("{} is one of the results: write to another name", path.display())));
+    }
+    files.iter().try_for_each(|(path, content)| write_file(path, content))?;
+    files.iter().try_for_each(|(path, _)| print(path.display()))?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn same_file(a: &Path, b: &Path) -> bool {
+    matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
 }

@@ -7,6 +7,7 @@ use super::chart;
 use super::map::Atlas;
 use super::render::Renderer;
 use super::study::{Study, routes, word};
+use super::table::status_word;
 use crate::{Alpha, Error, Line, LineRecord, RouteSet, Solution, Status};
 
 /// The rows of the table of unserved pairs.
@@ -23,14 +24,8 @@ pub(super) struct Figures<'a> {
     baseline_plan: Option<usize>,
 }
 
-fn status(status: Status) -> &'static str {
-    match status {
-        Status::Optimal => "optimal",
-        Status::GapLimit => "gap limit",
-        Status::TimeLimit => "time limit",
-        Status::Interrupted => "interrupted",
-        Status::Infeasible => "infeasible",
-    }
+fn status(status: Status) -> String {
+    status_word(status).replace('_', " ")
 }
 
 fn tolerance(alpha: Alpha) -> String {

@@ -4,9 +4,12 @@ mod chart;
 mod figures;
 mod map;
 mod render;
+mod results;
 mod scene;
 mod study;
 mod table;
+
+use std::path::Path;
 
 use minijinja::context;
 
@@ -48,6 +51,12 @@ impl Report {
         Ok(Self { studies })
     }
 
+    /// The report of stored results of `solve` and `compare`. A folder stands for its `result.json`.
+    pub fn read(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
+        let results: Vec<_> = paths.into_iter().map(|path| results::read(path.as_ref())).collect::<Result<_, _>>()?;
+        Self::new(results.into_iter().flatten())
+    }
+
     /// One HTML page with maps, charts and tables, which needs no other file and no network.
     pub fn html(&self) -> Result<String, Error> {
         let renderer = Renderer::new()?;
@@ -55,7 +64,7 @@ impl Report {
     }
 
     /// A table with one row for each run.
-    pub fn csv(&self) -> Result<String, Error> {
+    pub fn csv(&self) -> String {
         table::csv(&self.studies)
     }
 
@@ -67,7 +76,7 @@ impl Report {
         let renderer = Renderer::new()?;
         let figures = self.figures(&renderer)?;
         let mut files =
-            vec![("report.html".to_owned(), page(&renderer, &figures)?), ("runs.csv".to_owned(), self.csv()?)];
+            vec![("report.html".to_owned(), page(&renderer, &figures)?), ("runs.csv".to_owned(), self.csv())];
         for (index, (study, figures)) in self.studies.iter().zip(&figures).enumerate() {
             let plain = |character: char| if character.is_ascii_alphanumeric() { character } else { '-' };
             let name: String = study.first().instance.chars().take(40).map(plain).collect();

@@ -2,11 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::instance::limits::MAX_STATIONS;
 use crate::solution::NetworkTables;
 use crate::{Alpha, Error, Line, LineRecord, Network, Route, Solution, StationId};
-
-/// The most stations that are drawn; no instance has more.
-const MAX_STATIONS: usize = 20_000;
 
 /// The network of a result.
 #[derive(Debug)]
