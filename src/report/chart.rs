@@ -19,6 +19,8 @@ struct Axis {
     step: f64,
     steps: u32,
     stretch: (f64, f64),
+    /// Whether `low` and `step` are powers of ten.
+    logarithmic: bool,
 }
 
 impl Axis {
@@ -30,18 +32,39 @@ impl Axis {
         let power = 10_f64.powf(rough.log10().floor());
         let step = [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= rough).unwrap_or(10.0) * power;
         let first = (low / step + 1e-9).floor();
-        Self { low: first * step, step, steps: (high / step - first - 1e-9).ceil().clamp(1.0, 12.0) as u32, stretch }
+        Self {
+            low: first * step,
+            step,
+            steps: (high / step - first - 1e-9).ceil().clamp(1.0, 12.0) as u32,
+            stretch,
+            logarithmic: false,
+        }
+    }
+
+    /// An axis of seconds: logarithmic if much happens in a small part of the time.
+    fn of_time(times: impl Iterator<Item = f64> + Clone, stretch: (f64, f64)) -> Self {
+        let (first, last) = (times.clone().fold(f64::INFINITY, f64::min).max(1e-3), times.clone().fold(0.0, f64::max));
+        if last < 100.0 * first {
+            return Self::new(times.chain([0.0]), stretch);
+        }
+        let low = first.log10().floor();
+        Self { low, step: 1.0, steps: (last.log10() - low).ceil().min(12.0) as u32, stretch, logarithmic: true }
     }
 
     fn place(&self, value: f64) -> f64 {
+        let value = if self.logarithmic { value.log10().max(self.low) } else { value };
         let share = (value - self.low) / (self.step * f64::from(self.steps));
         ((self.stretch.0 + share * (self.stretch.1 - self.stretch.0)) * 10.0).round() / 10.0
     }
 
     fn ticks(&self) -> Vec<Value> {
-        let decimals = (-self.step.log10()).ceil().clamp(0.0, 12.0) as usize;
-        let values = (0..=self.steps).map(|step| self.low + self.step * f64::from(step));
-        values.map(|value| context! { at => self.place(value), text => number(value, decimals) }).collect()
+        let tick = |step: u32| {
+            let linear = self.low + self.step * f64::from(step);
+            let (value, precision) =
+                if self.logarithmic { (10_f64.powf(linear), linear) } else { (linear, self.step.log10()) };
+            context! { at => self.place(value), text => number(value, (-precision).ceil().clamp(0.0, 12.0) as usize) }
+        };
+        (0..=self.steps).map(tick).collect()
     }
 }
 
@@ -129,7 +152,7 @@ pub(super) fn progress(study: &Study, run: &Solution) -> Option<Value> {
     };
     let (plans, bounds) = (course(|moment| moment.objective), course(|moment| moment.bound));
     let points = plans.iter().chain(&bounds);
-    let x = Axis::new(points.clone().map(|point| point.0).chain([0.0]), (LEFT, RIGHT));
+    let x = Axis::of_time(points.clone().map(|point| point.0), (LEFT, RIGHT));
     // Costs have more digits than the margin has room for.
     let (scale, unit) = if last.abs() >= 1e7 { (1e-6, " (millions)") } else { (1.0, "") };
     let y = Axis::new(points.map(|point| point.1 * scale), (BOTTOM - 10.0, TOP));

@@ -45,7 +45,14 @@ impl<'a> Figures<'a> {
         let run_plans = study.runs.iter().map(|run| enter(&run.lines)).collect::<Result<_, _>>()?;
         let baseline = study.baseline().filter(|baseline| baseline.objective.is_some());
         let baseline_plan = baseline.map(|baseline| enter(baseline.lines)).transpose()?;
-        Ok(Self { study, renderer, atlas: Atlas::new(&study.scene, &plans), plans, run_plans, baseline_plan })
+        Ok(Self {
+            study,
+            renderer,
+            atlas: Atlas::new(&study.scene, &plans, baseline_plan.unwrap_or(0)),
+            plans,
+            run_plans,
+            baseline_plan,
+        })
     }
 
     fn map(&self, plan: usize, alone: bool) -> Value {

@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
+use crate::formats::Text;
 use crate::solution::FORMAT;
 use crate::{Comparison, Error, Solution};
 
@@ -40,18 +41,5 @@ pub(super) fn read(path: &Path) -> Result<Vec<Solution>, Error> {
         }
         Head { network: Some(_), .. } => Ok(vec![serde_json::from_str(&text.content).map_err(|error| unfit(&error))?]),
         Head { .. } => Err(unfit(&"there is no network to draw")),
-    }
-}
-
-struct Text {
-    place: crate::instance::Place,
-    content: String,
-}
-
-impl Text {
-    fn read(path: &Path) -> Result<Self, Error> {
-        let place = crate::instance::Place::file(path.display());
-        let bytes = std::fs::read(path).map_err(|error| place.error(format_args!("cannot be read: {error}")))?;
-        Ok(Self { place, content: encoding_rs::UTF_8.decode(&bytes).0.into_owned() })
     }
 }

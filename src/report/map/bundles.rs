@@ -61,22 +61,33 @@ fn parts_left(points: &[Point], a: impl Iterator<Item = usize>, b: impl Iterator
     None
 }
 
-/// A colour for each line: unlike those that it runs beside or meets, and otherwise the least used.
-pub(super) fn colours(network: &Network, lines: &[Line]) -> Vec<String> {
+/// A colour for each line: unlike those that it runs beside or meets, and otherwise the least used. A route of
+/// the plan `model` keeps the colour that it has there.
+pub(super) fn colours(network: &Network, lines: &[Line], model: &[Line]) -> Vec<String> {
+    let known = paint(network, model, vec![None; model.len()]);
+    let kept = |line: &Line| model.iter().position(|other| other.route == line.route).and_then(|at| known[at]);
+    let colours = if lines == model { known } else { paint(network, lines, lines.iter().map(kept).collect()) };
+    colours.into_iter().flatten().map(|colour| format!("#{:06x}", PALETTE[colour])).collect()
+}
+
+/// Fills the gaps in `colours`, which are positions in the palette.
+fn paint(network: &Network, lines: &[Line], mut colours: Vec<Option<usize>>) -> Vec<Option<usize>> {
     let mut on_link = vec![[false; PALETTE.len()]; network.link_count()];
     let mut at_station = vec![[false; PALETTE.len()]; network.station_count()];
     let mut uses = [0_usize; PALETTE.len()];
-    let colour = |line: &Line| {
-        let (links, stations) = (line.route.links(), line.route.stations());
+    let mut order: Vec<usize> = (0..lines.len()).collect();
+    order.sort_by_key(|&line| colours[line].is_none());
+    for line in order {
+        let (links, stations) = (lines[line].route.links(), lines[line].route.stations());
         let clashes = |colour: usize| {
             let beside = links.iter().filter(|link| on_link[link.index()][colour]).count();
             (beside, stations.iter().filter(|station| at_station[station.index()][colour]).count(), uses[colour])
         };
-        let colour = (0..PALETTE.len()).min_by_key(|&colour| clashes(colour)).unwrap_or(0);
+        let best = || (0..PALETTE.len()).min_by_key(|&colour| clashes(colour)).unwrap_or(0);
+        let colour = *colours[line].get_or_insert_with(best);
         links.iter().for_each(|link| on_link[link.index()][colour] = true);
         stations.iter().for_each(|station| at_station[station.index()][colour] = true);
         uses[colour] += 1;
-        format!("#{:06x}", PALETTE[colour])
-    };
-    lines.iter().map(colour).collect()
+    }
+    colours
 }

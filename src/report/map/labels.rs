@@ -17,8 +17,10 @@ const LINE: u32 = 6;
 const TAKEN: u32 = 10_000;
 
 /// A name in a box.
+#[derive(Default)]
 pub(super) struct Label {
-    pub text: String,
+    /// One row, or two.
+    pub rows: Vec<String>,
     pub middle: Point,
     pub half: Point,
     /// Whether there is no room for it, so that it shows only on request.
@@ -62,6 +64,19 @@ pub(super) fn fit(text: &str) -> (String, f64) {
     (fitted, width)
 }
 
+/// The ways to set a name: in one row, and in two if it has a space. Each comes with half the size of its box.
+fn settings(name: &str) -> Vec<(Vec<String>, Point)> {
+    let (text, width) = fit(name);
+    let rows = |(at, _)| [&text[..at], &text[at + 1..]].map(fit);
+    let broken = text.match_indices(' ').map(rows).map(|[a, b]| (vec![a.0, b.0], a.1.max(b.1)));
+    let broken = broken.min_by(|a, b| a.1.total_cmp(&b.1));
+    let boxed = |(rows, width): (Vec<String>, f64)| {
+        let half = Point::new(width / 2.0 + 1.0, FONT_SIZE * (0.5 * rows.len() as f64 - 0.08));
+        (rows, half)
+    };
+    [(vec![text], width)].into_iter().chain(broken).map(boxed).collect()
+}
+
 /// A label for each station, clear of stations, of other labels and if possible of lines. Stations of a greater
 /// radius choose first.
 pub(super) fn place(scene: &Scene, points: &[Point], radii: &[f64], widths: &[f64]) -> Vec<Label> {
@@ -77,22 +92,31 @@ pub(super) fn place(scene: &Scene, points: &[Point], radii: &[f64], widths: &[f6
     let mut order: Vec<usize> = (0..points.len()).collect();
     order.sort_by(|&a, &b| radii[b].total_cmp(&radii[a]));
     let label = |station: usize| {
-        let (text, width) = fit(&scene.labels[station]);
-        let half = Point::new(width / 2.0 + 1.0, FONT_SIZE * 0.42);
-        let spots = [(3.5, 0), (9.0, 30)].into_iter().flat_map(|ring| (0..16).map(move |sixteenth| (ring, sixteenth)));
-        let spots = spots.map(|((distance, extra), sixteenth): ((f64, u32), u32)| {
-            let outward = Point::towards(f64::from(sixteenth) * TAU / 16.0);
-            let side = |part: f64| (part * 2.0).clamp(-1.0, 1.0);
-            let corner = Point::new(side(outward.x) * half.x, side(outward.y) * half.y);
-            let middle = points[station] + outward * (radii[station] + distance) + corner;
-            // Beside a station reads best, then above or below it.
-            (canvas.cost(middle, half) + extra + [0, 5, 3, 5, 2, 5, 3, 5][sixteenth as usize % 8], middle)
-        });
-        let (cost, middle) = spots.min_by_key(|spot| spot.0).unwrap_or_default();
-        if cost < TAKEN {
-            canvas.fill(middle, half + Point::new(1.5, 0.5), TAKEN);
+        let mut best = (u32::MAX, Label::default());
+        for (rows, half) in settings(&scene.labels[station]) {
+            for (distance, extra) in [(3.5, 0), (9.0, 30), (16.0, 120)] {
+                for sixteenth in 0..16_u32 {
+                    // Beside a station reads best, then above or below it.
+                    let least = extra + [0, 5, 3, 5, 2, 5, 3, 5][sixteenth as usize % 8] + 12 * rows.len() as u32;
+                    if least >= best.0 {
+                        continue;
+                    }
+                    let outward = Point::towards(f64::from(sixteenth) * TAU / 16.0);
+                    let side = |part: f64| (part * 2.0).clamp(-1.0, 1.0);
+                    let corner = Point::new(side(outward.x) * half.x, side(outward.y) * half.y);
+                    let middle = points[station] + outward * (radii[station] + distance) + corner;
+                    let cost = least + canvas.cost(middle, half);
+                    if cost < best.0 {
+                        best = (cost, Label { rows: rows.clone(), middle, half, crowded: cost >= TAKEN });
+                    }
+                }
+            }
         }
-        (station, Label { text, middle, half, crowded: cost >= TAKEN })
+        let label = best.1;
+        if !label.crowded {
+            canvas.fill(label.middle, label.half + Point::new(2.5, 1.5), TAKEN);
+        }
+        (station, label)
     };
     let mut labels: Vec<(usize, Label)> = order.into_iter().map(label).collect();
     labels.sort_by_key(|label| label.0);

@@ -1,13 +1,13 @@
 //! Where the stations are drawn.
 
-use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
 use fastrand::Rng;
+use petgraph::algo::dijkstra;
+use petgraph::graph::{NodeIndex, UnGraph};
 
 use super::point::{Point, corners};
 use crate::report::scene::Scene;
-use crate::{Network, StationId};
 
 /// The distances that one automatic layout tries to keep, at most; larger networks keep a sample.
 const MAX_TERMS: usize = 150_000;
@@ -22,7 +22,10 @@ pub(super) fn positions(scene: &Scene, spacing: f64) -> Vec<Point> {
     let network = &scene.network;
     let links: Vec<Ends> =
         network.links().map(|link| network.ends(link)).map(|(a, b)| (a.index(), b.index())).collect();
-    let mut points = given(scene).unwrap_or_else(|| automatic(network, &links));
+    // The room that a station needs, in links: more at a junction, where more lines and names meet.
+    let room = |station| 0.36 + 0.12 * (network.neighbours(station).len().clamp(2, 5) - 2) as f64;
+    let rooms: Vec<f64> = network.stations().map(room).collect();
+    let mut points = given(scene).unwrap_or_else(|| automatic(&rooms, &links));
     let mut lengths: Vec<f64> = links.iter().map(|&(a, b)| (points[a] - points[b]).length()).collect();
     lengths.retain(|&length| length > 0.0);
     lengths.sort_by(f64::total_cmp);
@@ -31,7 +34,7 @@ pub(super) fn positions(scene: &Scene, spacing: f64) -> Vec<Point> {
     let least = (high - low).length() / (4.0 * points.len() as f64).min(200.0);
     let typical = lengths.get(lengths.len() / 2).map_or(0.0, |&median| median).max(least).max(f64::MIN_POSITIVE.sqrt());
     points.iter_mut().for_each(|point| *point = (*point - low) * (spacing / typical));
-    spread(&mut points, &links, spacing);
+    spread(&mut points, &rooms, &links, spacing);
     points
 }
 
@@ -55,40 +58,36 @@ fn given(scene: &Scene) -> Option<Vec<Point>> {
     Some(points)
 }
 
-/// Of several layouts in which distances follow the number of links between stations, the one with the
+/// Of several layouts in which distances follow the ways between stations, the one with the
 /// fewest crossings, turned upright.
-fn automatic(network: &Network, links: &[Ends]) -> Vec<Point> {
+fn automatic(rooms: &[f64], links: &[Ends]) -> Vec<Point> {
     let mut rng = Rng::with_seed(0);
-    let mut terms = distances(network, &mut rng);
+    let mut terms = distances(rooms, links, &mut rng);
     rng.shuffle(&mut terms);
     let attempts = (LAYOUT_STEPS / (SWEEPS * terms.len() + links.len().pow(2)).max(1)).clamp(1, 40);
-    let layouts = (0..attempts).map(|_| settle(network.station_count(), &terms, &mut rng));
+    let layouts = (0..attempts).map(|_| settle(rooms.len(), &terms, &mut rng));
     let best = layouts.min_by_key(|points| if attempts > 1 { crossings(points, links) } else { 0 });
     upright(best.unwrap_or_default())
 }
 
-/// Two stations and the links between them. Parts that no link joins are kept a little way apart.
-fn distances(network: &Network, rng: &mut Rng) -> Vec<(Ends, f64)> {
-    let count = network.station_count();
-    let share = 2.0 * MAX_TERMS as f64 / (count * count) as f64;
-    let mut terms = Vec::new();
-    for origin in 0..count {
-        let mut hops: Vec<Option<u32>> = vec![None; count];
-        hops[origin] = Some(0);
-        let mut queue = VecDeque::from([(origin, 0)]);
-        while let Some((station, depth)) = queue.pop_front() {
-            for &(_, next) in network.neighbours(StationId::new(station)) {
-                if hops[next.index()].is_none() {
-                    hops[next.index()] = Some(depth + 1);
-                    queue.push_back((next.index(), depth + 1));
-                }
-            }
+/// Two stations and the way between them, where a link is as long as its ends need room. Parts that no link joins
+/// are kept a little way apart. Large networks keep only the links and the ways from a sample of stations.
+fn distances(rooms: &[f64], links: &[Ends], rng: &mut Rng) -> Vec<(Ends, f64)> {
+    let count = rooms.len();
+    let mut terms: Vec<(Ends, f64)> = links.iter().map(|&(a, b)| ((a, b), rooms[a] + rooms[b])).collect();
+    let mut graph = UnGraph::<(), f64>::from_edges(terms.iter().map(|&((a, b), length)| (a as u32, b as u32, length)));
+    while graph.node_count() < count {
+        graph.add_node(());
+    }
+    let mut stations: Vec<usize> = (0..count).collect();
+    rng.shuffle(&mut stations);
+    for (at, &origin) in stations.iter().enumerate() {
+        if terms.len() > MAX_TERMS + links.len() {
+            break;
         }
-        for (other, hops) in hops.into_iter().enumerate().take(origin) {
-            if hops.is_some_and(|hops| hops <= 2) || rng.f64() < share {
-                terms.push(((origin, other), hops.map_or(1.0 + (count as f64).sqrt(), f64::from)));
-            }
-        }
+        let ways = dijkstra(&graph, NodeIndex::new(origin), None, |link| *link.weight());
+        let way = |other: usize| ways.get(&NodeIndex::new(other)).map_or(1.0 + (count as f64).sqrt(), |&way| way);
+        terms.extend(stations[at + 1..].iter().map(|&other| ((origin, other), way(other))));
     }
     terms
 }
@@ -130,11 +129,11 @@ fn upright(points: Vec<Point>) -> Vec<Point> {
 }
 
 /// Moves crowded stations away from each other and from links that pass by, and no others.
-fn spread(points: &mut [Point], links: &[Ends], spacing: f64) {
-    let (room, clearance) = (0.72 * spacing, 0.45 * spacing);
+fn spread(points: &mut [Point], rooms: &[f64], links: &[Ends], spacing: f64) {
     let mut rng = Rng::with_seed(0);
     // Stations on one spot have no direction to part in.
     points.iter_mut().for_each(|point| *point += Point::towards(rng.f64() * TAU) * 0.01);
+    let start = points.to_vec();
     let passes = (10_000_000 / (points.len() * (points.len() + links.len()))).clamp(1, 6);
     for _ in 0..passes {
         let near = |station: usize, (a, b): Ends| {
@@ -152,9 +151,10 @@ fn spread(points: &mut [Point], links: &[Ends], spacing: f64) {
         for _ in 0..15 {
             for &(station, (a, b)) in &threats {
                 let away = points[station] - points[station].nearest_on(points[a], points[b]);
-                let lacking = if a == b { room } else { clearance } - away.length();
+                let lacking = spacing * (rooms[station] + if a == b { rooms[a] } else { 0.1 }) - away.length();
                 if lacking > 0.0 {
-                    let push = away.unit() * (0.15 * lacking);
+                    // Stations part along their true bearing, so that north of another stays north of it.
+                    let push = if a == b { start[station] - start[a] } else { away }.unit() * (0.15 * lacking);
                     points[station] += push;
                     points[a] += push * -0.5;
                     points[b] += push * -0.5;

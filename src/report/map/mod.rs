@@ -23,6 +23,8 @@ pub(super) struct Atlas<'a> {
     scene: &'a Scene,
     points: Vec<Point>,
     labels: Vec<Label>,
+    /// The plan whose routes keep their colours in the others.
+    model: Vec<Line>,
     /// The lowest and highest frequency of any line.
     frequencies: (u32, u32),
     /// The width of the thinnest line.
@@ -30,18 +32,18 @@ pub(super) struct Atlas<'a> {
 }
 
 impl<'a> Atlas<'a> {
-    /// An atlas with room for each of `plans`.
-    pub fn new(scene: &'a Scene, plans: &[Vec<Line>]) -> Self {
+    /// An atlas with room for each of `plans`, whose colours follow those of the plan at `model`.
+    pub fn new(scene: &'a Scene, plans: &[Vec<Line>], model: usize) -> Self {
         let spacing = (170.0 / (scene.labels.len() as f64).powf(0.22)).clamp(46.0, 90.0);
         let frequencies = plans.iter().flatten().map(|line| line.frequency);
         let frequencies = (frequencies.clone().min().unwrap_or(1), frequencies.max().unwrap_or(1));
         let points = layout::positions(scene, spacing);
-        let mut atlas = Self { scene, points, labels: Vec::new(), frequencies, unit: 1.0 };
+        let mut atlas = Self { scene, points, labels: Vec::new(), model: plans[model].clone(), frequencies, unit: 1.0 };
         let mut widest = vec![1.0; scene.network.link_count()];
         for plan in plans {
             widest.iter_mut().zip(atlas.bundle_widths(plan)).for_each(|(widest, width)| *widest = width.max(*widest));
         }
-        atlas.unit = (0.45 * spacing / widest.iter().copied().fold(1.0, f64::max)).min(spacing / 17.0);
+        atlas.unit = (0.55 * spacing / widest.iter().copied().fold(1.0, f64::max)).min(spacing / 17.0);
         widest.iter_mut().for_each(|width| *width *= atlas.unit);
         let radii: Vec<f64> = scene.network.stations().map(|station| atlas.radius(station, &widest)).collect();
         atlas.labels = labels::place(scene, &atlas.points, &radii, &widest);
@@ -50,13 +52,18 @@ impl<'a> Atlas<'a> {
 
     /// The colour of each line on the map of `lines`.
     pub fn colours(&self, lines: &[Line]) -> Vec<String> {
-        bundles::colours(&self.scene.network, lines)
+        bundles::colours(&self.scene.network, lines, &self.model)
     }
 
     /// The width of a line: it rises evenly with the frequency, to at most three times the thinnest.
     fn width(&self, frequency: u32) -> f64 {
         let (lowest, highest) = self.frequencies;
         self.unit * (1.0 + f64::from(frequency - lowest) * (2.0 / f64::from(highest - lowest)).min(0.8))
+    }
+
+    /// The radius of the dots in which a line ends.
+    fn dot(&self, line: &Line) -> f64 {
+        0.5 * self.width(line.frequency) + 0.1 * self.unit
     }
 
     fn bundle_widths(&self, lines: &[Line]) -> Vec<f64> {
@@ -70,7 +77,9 @@ impl<'a> Atlas<'a> {
 
     fn radius(&self, station: StationId, widths: &[f64]) -> f64 {
         let around = self.scene.network.neighbours(station).iter().map(|(link, _)| widths[link.index()]);
-        around.fold(self.unit.max(3.0), f64::max) / 2.0 + 0.5 * self.unit + 0.6
+        // Wide enough for the widest bundle, and long enough around for all of them.
+        let widest = around.clone().fold(self.unit.max(3.0), f64::max);
+        (widest / 2.0).max(around.sum::<f64>() / 5.0) + 0.5 * self.unit + 0.8
     }
 
     /// The direction in which a link leaves one of its stations.
@@ -101,9 +110,9 @@ impl<'a> Atlas<'a> {
         let leaving = |stop: StationId, link: LinkId, distance: f64| {
             self.points[stop.index()] + shift(link) + self.heading(link, stop) * distance
         };
-        // A line ends at the rim of its station, where its dot stays clear of the others.
+        // A line ends just within its station, where its dot stays clear of the others.
         let end = |stop: StationId, link: LinkId| {
-            let inner = (radii[stop.index()] - 0.2 * self.unit).powi(2) - shift(link).dot(shift(link));
+            let inner = (radii[stop.index()] - self.dot(line) - 1.2).powi(2) - shift(link).dot(shift(link));
             leaving(stop, link, inner.max(0.0).sqrt())
         };
         let ends = [end(stops[0], links[0]), end(stops[links.len()], links[links.len() - 1])];
@@ -128,7 +137,7 @@ impl<'a> Atlas<'a> {
             let (path, ends) = self.trace(line, |link| shift(link).unwrap_or_default(), &radii);
             let (width, (first, last)) = (self.width(line.frequency), line.route.ends());
             context! {
-                path, colour => &colours[index], width => tenths(width), dot => tenths(0.5 * width + 0.3 * self.unit),
+                path, colour => &colours[index], width => tenths(width), dot => tenths(self.dot(line)),
                 ends => Value::from_iter(ends.map(spot)), frequency => line.frequency,
                 first => self.scene.label(first), last => self.scene.label(last),
             }
@@ -136,8 +145,8 @@ impl<'a> Atlas<'a> {
         let stations = network.stations().zip(&self.labels).map(|(station, label)| {
             context! {
                 at => spot(self.points[station.index()]), radius => tenths(radii[station.index()]),
-                yard => network.is_yard(station), name => self.scene.label(station), text => &label.text,
-                label => spot(label.middle + Point::new(0.0, 0.35 * FONT_SIZE)), crowded => label.crowded,
+                yard => network.is_yard(station), name => self.scene.label(station), rows => &label.rows,
+                label => spot(label.middle + Point::new(0.0, 0.77 * FONT_SIZE - label.half.y)), crowded => label.crowded,
             }
         });
         let idle = network.links().filter(|link| widths[link.index()] == 0.0).map(|link| network.ends(link));
