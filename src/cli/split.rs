@@ -1,13 +1,113 @@
 //! `lineplan split`.
 
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use lineplan::Error;
+use lineplan::{Error, Instance, SplitOptions, split_demand};
+use serde_json::json;
 
-/// Not built yet.
+use super::common::{self, ReadArgs};
+use super::text::{number, table};
+
+const EXAMPLES: &str = "\
+Examples:
+  cd instances/three-systems
+  lineplan split ic ir ar --out parts             the demand in ar, divided among the three
+  lineplan joint parts/ic parts/ir parts/ar       their cheapest plans, apart and together";
+
+/// Divide one demand among several train systems, and write an instance for each
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// One instance a system, from the fastest to the slowest; the demand of all is divided anew
+    #[arg(required = true, num_args = 2.., value_name = "SYSTEM")]
+    systems: Vec<PathBuf>,
+    /// A new or empty folder, which gets a folder for each system
+    #[arg(long, value_name = "FOLDER")]
+    out: PathBuf,
+    /// What a change of system adds to a journey, in the unit of the ride times
+    #[arg(long, value_name = "TIME", default_value_t = SplitOptions::default().change_time)]
+    change_time: f64,
+    /// Keep the links' frequencies; otherwise they follow from the new loads
+    #[arg(long)]
+    keep_frequencies: bool,
+    /// Spread each pair over its K shortest paths, in inverse proportion to their times
+    #[arg(long, value_name = "K")]
+    load_paths: Option<usize>,
+    #[command(flatten)]
+    read: ReadArgs,
+    /// Print the summary as JSON
+    #[arg(long)]
+    json: bool,
+    /// Print no notes
+    #[arg(long)]
+    quiet: bool,
+}
 
-pub fn run(_args: Args) -> Result<ExitCode, Error> {
-    Err(Error::Input("this command is not built yet".into()))
+pub fn run(args: Args) -> Result<ExitCode, Error> {
+    if args.out.exists() && !args.out.read_dir().is_ok_and(|mut entries| entries.next().is_none()) {
+        return Err(Error::Input(format!("{} exists already: name a new or empty folder", args.out.display())));
+    }
+    let systems: Vec<Instance> = args.systems.iter().map(|path| args.read.read(path)).collect::<Result<_, _>>()?;
+    let mut options = SplitOptions::default();
+    (options.change_time, options.keep_frequencies) = (args.change_time, args.keep_frequencies);
+    options.load_paths = args.load_paths;
+    let split = split_demand(&systems, &options)?;
+    let folders = folders(&split.systems, &args.out);
+    for (at, (system, folder)) in split.systems.iter().zip(&folders).enumerate() {
+        // All systems are written, or none.
+        system.write(folder).inspect_err(|_| folders[..at].iter().for_each(|own| _ = std::fs::remove_dir_all(own)))?;
+    }
+    if !args.quiet {
+        notes(&systems, &split.systems, args.keep_frequencies);
+    }
+    let parts = split.systems.iter().zip(&folders).map(|(system, folder)| {
+        let traveler_km = system.links().iter().fold(0.0, |sum, link| sum + link.load * link.length);
+        (system.name(), system.pairs().len(), system.travelers(), traveler_km, folder.display().to_string())
+    });
+    if args.json {
+        let systems = parts.map(|(name, pairs, travelers, traveler_km, folder)| {
+            json!({"instance": name, "pairs": pairs, "travelers": travelers, "traveler_km": traveler_km, "folder": folder})
+        });
+        common::print_json(&json!({
+            "format": 1, "travelers": split.travelers, "changes": split.changes, "unserved": split.unserved,
+            "systems": systems.collect::<Vec<_>>(),
+        }))?;
+    } else {
+        let rows = parts.map(|(name, pairs, travelers, traveler_km, folder)| {
+            vec![name.into(), pairs.to_string(), number(travelers), number(traveler_km), folder]
+        });
+        common::print(format_args!(
+            "{}\n\n{} travelers make {} changes of system; {} have no journey",
+            table(&["system", "pairs", "travelers", "traveler km", "folder"], rows),
+            number(split.travelers),
+            number(split.changes),
+            number(split.unserved)
+        ))?;
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// A folder for each system, named as nearly after it as any file system allows.
+fn folders(systems: &[Instance], out: &Path) -> Vec<PathBuf> {
+    let mut names: Vec<String> = Vec::new();
+    for system in systems {
+        let safe = |letter: char| if letter.is_alphanumeric() || letter == '_' { letter } else { '-' };
+        let mut name: String = system.name().chars().take(50).map(safe).collect();
+        while name.is_empty() || names.iter().any(|other| other.to_lowercase() == name.to_lowercase()) {
+            name.push('_');
+        }
+        names.push(name);
+    }
+    names.iter().map(|name| out.join(name)).collect()
+}
+
+/// What was assumed as the demand was read, and about the new instances.
+fn notes(before: &[Instance], after: &[Instance], keep_frequencies: bool) {
+    let is_outdated = |note: &str| if note.contains("frequenc") { !keep_frequencies } else { note.contains("load") };
+    for (before, after) in before.iter().zip(after) {
+        let read = before.notes().iter().filter(|note| !is_outdated(note) && !after.notes().contains(note));
+        let read = read.filter(|note| !(before.pairs().is_empty() && note.contains("demand")));
+        read.chain(after.notes()).for_each(|note| common::note(format_args!("{}: {note}", after.name())));
+    }
 }

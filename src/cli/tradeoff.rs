@@ -1,13 +1,95 @@
 //! `lineplan tradeoff`.
 
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use lineplan::Error;
+use lineplan::{Alpha, CostOptions, Error, PlanFigures, Tradeoff, tradeoff, write_file};
 
-/// Not built yet.
+use super::common::{self, InstanceArgs, LimitArgs};
+use super::export::RouteArgs;
+use super::progress::Watcher;
+use super::text::{maybe, number, percent, status, table, word};
+
+const EXAMPLES: &str = "\
+Examples:
+  lineplan tradeoff ns-ic                         what direct travel costs on the Dutch InterCity network
+  lineplan tradeoff ns-ic --routes shortest       both plans on the same routes
+  lineplan tradeoff ns-ic --alpha 1.2 --out both  with both plans saved";
+
+/// Set the plan with the most direct travelers beside the cheapest plan
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    instance: InstanceArgs,
+    /// The detour tolerance: a number of at least 1, or inf
+    #[arg(long, default_value = "1")]
+    alpha: Alpha,
+    #[command(flatten)]
+    routes: RouteArgs,
+    /// Print the figures and both results as JSON
+    #[arg(long)]
+    json: bool,
+    /// Also save tradeoff.json, and the two results as direct.json and cost.json, in this folder
+    #[arg(long, value_name = "FOLDER")]
+    out: Option<PathBuf>,
+    /// Print no progress and no notes
+    #[arg(long)]
+    quiet: bool,
+    #[command(flatten)]
+    limits: LimitArgs,
+    #[command(flatten)]
+    cost: CostOptions,
+}
 
-pub fn run(_args: Args) -> Result<ExitCode, Error> {
-    Err(Error::Input("this command is not built yet".into()))
+pub fn run(args: Args) -> Result<ExitCode, Error> {
+    let instance = args.instance.load(args.quiet)?;
+    let mut settings = args.routes.added_to(args.limits.settings(), &args.cost);
+    settings.alpha = args.alpha;
+    let both = tradeoff(&instance, &settings, &Watcher::new(args.quiet), &common::stop())?;
+    let printed = if args.json { common::print_json(&both) } else { common::print(text(&both)) };
+    args.out.iter().try_for_each(|folder| save(&both, folder))?;
+    printed?;
+    Ok(common::exit_code([&both.direct.result, &both.cost.result]))
+}
+
+fn save(both: &Tradeoff, folder: &Path) -> Result<(), Error> {
+    write_file(&folder.join("tradeoff.json"), common::to_json(both)? + "\n")?;
+    write_file(&folder.join("direct.json"), common::to_json(&both.direct.result)? + "\n")?;
+    write_file(&folder.join("cost.json"), common::to_json(&both.cost.result)? + "\n")
+}
+
+fn text(both: &Tradeoff) -> String {
+    type Row = (&'static str, fn(&PlanFigures) -> Option<f64>);
+    const ROWS: [Row; 12] = [
+        ("cost", |plan| Some(plan.cost)),
+        ("lines", |plan| Some(plan.lines.len() as f64)),
+        ("trains needed", |plan| Some(plan.trains_needed)),
+        ("cars needed", |plan| Some(plan.cars_needed)),
+        ("train km", |plan| Some(plan.train_km)),
+        ("car km", |plan| Some(plan.car_km)),
+        ("empty seats", |plan| Some(plan.empty_seats)),
+        ("empty seat km", |plan| Some(plan.empty_seat_km)),
+        ("mean train length", |plan| plan.mean_train_length.map(|cars| (cars * 100.0).round() / 100.0)),
+        ("mean route length", |plan| plan.mean_route_length.map(|length| (length * 100.0).round() / 100.0)),
+        ("direct travelers", |plan| Some(plan.direct_travelers)),
+        ("seated travelers", |plan| plan.seated_travelers),
+    ];
+    let sides = [("direct", &both.direct), ("cost", &both.cost)];
+    let rows = ROWS.iter().map(|&(name, figure)| {
+        let [direct, cost] = sides.map(|(_, side)| side.figures.as_ref().and_then(figure));
+        let change = direct.zip(cost).map(|(direct, cost)| cost / direct - 1.0).filter(|change| change.is_finite());
+        vec![name.into(), maybe(direct, number), maybe(cost, number), maybe(change, percent)]
+    });
+    let (first, table) = (&both.direct.result, table(&["", "direct plan", "cost plan", "difference"], rows));
+    let mut text = format!("{}, α = {}\n\n{table}\n", first.instance, first.alpha);
+    for (name, side) in sides {
+        let (routes, ended, gap) =
+            (word(side.result.routes), status(side.result.status), maybe(side.result.gap, percent));
+        text += &format!("\nThe {name} plan, on {routes} routes: {ended}, gap {gap}");
+        for violation in side.figures.iter().flat_map(|figures| &figures.violations) {
+            text += &format!("\n  - outside the cost model: {violation}");
+        }
+    }
+    text
 }

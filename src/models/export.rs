@@ -1,1 +1,100 @@
-//! Listed-route models as MPS files.
+//! Models over listed routes as MPS files, for other solvers.
+
+use lineplan_lp::{Program, Stop};
+use serde::{Deserialize, Serialize};
+
+use super::{capacitated, cost, enumerate};
+use crate::problem::Problem;
+use crate::solution::FORMAT;
+use crate::{Error, Instance, Line, LineRecord, Model, Route, RouteSet, Settings};
+
+/// A model in the MPS format, with the key to its variables.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Export {
+    /// The text of the MPS file. Its objective is the model's, unscaled. It is no part of the JSON key.
+    #[serde(skip)]
+    pub mps: String,
+    /// The version of the JSON layout.
+    pub format: u32,
+    /// The name of the instance.
+    pub instance: String,
+    /// The objective.
+    pub model: Model,
+    /// The number of rows.
+    pub rows: usize,
+    /// The number of variables.
+    pub columns: usize,
+    /// The variables that make up the plan. The others count travelers.
+    pub variables: Vec<Variable>,
+}
+
+/// A variable that stands for a line.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Variable {
+    /// Its name in the MPS file.
+    pub name: String,
+    /// The line that it adds to the plan, as many times as its value says.
+    #[serde(flatten)]
+    pub line: LineRecord,
+    /// The name of the variable whose value adds to the line's cars, in (COSTILP).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub extra_cars: Option<String>,
+}
+
+/// A line's variable: its column, and whether the next column counts extra cars.
+pub(crate) type Column = (usize, Line, bool);
+
+/// Writes out the model of `settings` over all its routes; `None` if `stop` fired first.
+///
+/// The cost model comes with the reductions and cuts that `settings` ask for.
+pub fn export_model(instance: &Instance, settings: &Settings, stop: &Stop) -> Result<Option<Export>, Error> {
+    settings.validate()?;
+    let problem = Problem::new(instance, settings);
+    let Some(routes) = listed_routes(&problem, stop)? else { return Ok(None) };
+    let trains = || routes.iter().enumerate().map(|(at, route)| (at, Line::new(route.clone(), 1), false)).collect();
+    let (program, columns): (Program, Vec<Column>) = match settings.model {
+        Model::Direct => (enumerate::program(&problem, &routes, 1.0), trains()),
+        Model::Capacitated => (capacitated::program(&problem, &routes, 1.0), trains()),
+        Model::Cost => cost::program(&problem, &routes, &settings.cost, stop)?,
+    };
+    if stop.is_due() {
+        return Ok(None);
+    }
+    let name = |column: usize| format!("c{column}");
+    let variable = |(column, line, extra): &Column| Variable {
+        name: name(*column),
+        line: LineRecord::new(instance, line),
+        extra_cars: extra.then(|| name(column + 1)),
+    };
+    Ok(Some(Export {
+        mps: as_mps(&program)?,
+        format: FORMAT,
+        instance: instance.name().to_owned(),
+        model: settings.model,
+        rows: program.row_count(),
+        columns: program.column_count(),
+        variables: columns.iter().map(variable).collect(),
+    }))
+}
+
+/// HiGHS writes only to files, and names the variables `c0`, `c1` and so on.
+fn as_mps(program: &Program) -> Result<String, Error> {
+    let failed = |error: std::io::Error| Error::System(format!("cannot use a temporary file: {error}"));
+    let folder = tempfile::tempdir().map_err(failed)?;
+    let path = folder.path().join("model.mps");
+    program.write_mps(&path)?;
+    let text = std::fs::read_to_string(&path).map_err(failed)?;
+    // HiGHS does not notice a full disk.
+    if text.trim_end().ends_with("ENDATA") { Ok(text) } else { Err(failed(std::io::ErrorKind::StorageFull.into())) }
+}
+
+/// Every route of `problem`, where a pool that was asked for must exist; `None` if `stop` fired first.
+pub(crate) fn listed_routes(problem: &Problem<'_>, stop: &Stop) -> Result<Option<Vec<Route>>, Error> {
+    if problem.routes == RouteSet::Pool && problem.instance.pool().is_empty() {
+        let name = problem.instance.name();
+        return Err(Error::Input(format!("{name} lists no routes: add a pool to it, or use --routes shortest")));
+    }
+    problem.list_routes(stop)
+}

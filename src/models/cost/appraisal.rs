@@ -8,14 +8,14 @@ use crate::{Costs, Error, Instance, Line, Plan};
 /// A count that exceeds a whole number by this much or less is not rounded up.
 const ROUNDING_TOLERANCE: f64 = 1e-9;
 /// The most nodes spent on choosing train lengths for a given plan.
-const NODES_FOR_LENGTHS: u32 = 20_000;
+const NODES_FOR_LENGTHS: u32 = 2000;
 
 pub(super) fn round_up(count: f64) -> f64 {
     (count - ROUNDING_TOLERANCE).ceil().max(0.0)
 }
 
 /// The trains that a line needs when they serve no other: `⌈φ·Γ⌉`.
-pub(crate) fn trains_needed(instance: &Instance, route: &Route, frequency: u32) -> f64 {
+pub(super) fn trains_needed(instance: &Instance, route: &Route, frequency: u32) -> f64 {
     let (first, last) = route.ends();
     let [first, last] = [first, last].map(|station| instance.stations()[station.index()].turnaround);
     round_up(f64::from(frequency) * (route.time(instance.network()) + first + last) / instance.period())
@@ -62,7 +62,7 @@ pub(crate) fn appraise(instance: &Instance, plan: &Plan, stop: &Stop) -> Result<
 }
 
 /// The cars that run over each link in a period. A line without cars counts as `missing` a train.
-pub(crate) fn cars_on_links(instance: &Instance, plan: &Plan, missing: u32) -> Vec<f64> {
+pub(super) fn cars_on_links(instance: &Instance, plan: &Plan, missing: u32) -> Vec<f64> {
     let mut cars = vec![0.0; instance.links().len()];
     for line in plan.lines() {
         let passing = f64::from(line.frequency) * f64::from(line.cars.unwrap_or(missing));
@@ -97,8 +97,7 @@ fn with_cars(instance: &Instance, costs: &Costs, plan: &Plan, stop: &Stop) -> Re
         program.add_row(needed - given[at], f64::INFINITY, entries);
     }
     let longest: Vec<f64> = open.iter().flat_map(|_| &lengths).map(|&cars| f64::from(cars == costs.max_cars)).collect();
-    let options =
-        IntegerOptions { node_limit: Some(NODES_FOR_LENGTHS), start: Some(longest.clone()), ..Default::default() };
+    let options = IntegerOptions { node_limit: Some(NODES_FOR_LENGTHS), ..Default::default() };
     let values = program.solve_integer(options, stop, |_| {})?.best.values.unwrap_or_else(|| longest.into());
     for (line, values) in open.into_iter().zip(values.chunks(lengths.len())) {
         line.cars = Some(values.iter().position(|&value| value > 0.5).map_or(costs.max_cars, |at| lengths[at]));

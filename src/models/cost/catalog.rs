@@ -28,6 +28,11 @@ impl Choice {
     pub fn trains(&self) -> f64 {
         f64::from(self.frequency)
     }
+
+    /// The line, given the catalog's `routes`.
+    pub fn line(&self, routes: &[Route]) -> Line {
+        Line { route: routes[self.route].clone(), frequency: self.frequency, cars: Some(self.cars) }
+    }
 }
 
 /// What the lines over a link, or over several that count as one, must offer together.
@@ -157,6 +162,21 @@ impl Catalog {
             ..self.choices.partition_point(|choice| choice.route <= route)
     }
 
+    /// The position of a choice.
+    pub fn position(&self, choice: &Choice) -> Option<usize> {
+        self.choices_of(choice.route).find(|&at| self.choices[at] == *choice)
+    }
+
+    /// For each track, the greatest number that divides the supply of every choice on it.
+    pub fn supply_steps(&self) -> Vec<f64> {
+        let mut steps = vec![0; self.tracks.len()];
+        for choices in self.choices.chunk_by(|a, b| a.route == b.route) {
+            let step = choices.iter().fold(0, |step, choice| gcd(step, choice.supply as u64));
+            self.routes[choices[0].route].iter().for_each(|&track| steps[track] = gcd(steps[track], step));
+        }
+        steps.into_iter().map(|step| step.max(1) as f64).collect()
+    }
+
     /// The routes over each track.
     pub fn routes_by_track(&self) -> Vec<Vec<usize>> {
         let mut routes = vec![Vec::new(); self.tracks.len()];
@@ -212,7 +232,9 @@ impl Catalog {
 
 /// The plan of `choices`, whose routes are positions in `routes`.
 pub(crate) fn plan_of(routes: &[Route], choices: impl IntoIterator<Item = Choice>) -> Plan {
-    let line =
-        |Choice { route, frequency, cars, .. }| Line { route: routes[route].clone(), frequency, cars: Some(cars) };
-    Plan::new(choices.into_iter().map(line))
+    Plan::new(choices.into_iter().map(|choice| choice.line(routes)))
+}
+
+pub(crate) fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
 }

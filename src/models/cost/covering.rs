@@ -28,27 +28,33 @@ type Kind = Vec<usize>;
 /// The needs of a set of tracks. A state says how much of each is still open, in mixed radix; zero
 /// is the state where all are met.
 struct Needs {
-    /// A track, whether the need is for trains and not supply, and its amount.
-    needs: Vec<(usize, bool, usize)>,
+    needs: Vec<Need>,
+}
+
+struct Need {
+    track: usize,
+    /// The supply that counts as one; `None` where trains are counted.
+    step: Option<f64>,
+    amount: usize,
 }
 
 impl Needs {
-    fn new(catalog: &Catalog, tracks: &[usize], most_supply: f64) -> Option<Self> {
+    fn new(coverings: &Coverings<'_>, tracks: &[usize]) -> Option<Self> {
         let mut needs = Vec::new();
         for &track in tracks {
-            let bounds = &catalog.tracks[track];
-            needs.push((track, false, bounds.need() as usize));
-            if bounds.min_trains > (bounds.need() / most_supply).ceil() {
-                needs.push((track, true, bounds.min_trains as usize));
+            let (bounds, step) = (&coverings.catalog.tracks[track], coverings.supply_steps[track]);
+            needs.push(Need { track, step: Some(step), amount: (bounds.need() / step).ceil() as usize });
+            if bounds.min_trains > (bounds.need() / coverings.most_supply).ceil() {
+                needs.push(Need { track, step: None, amount: bounds.min_trains as usize });
             }
         }
-        let states: f64 = needs.iter().map(|&(.., amount)| amount as f64 + 1.0).product();
+        let states: f64 = needs.iter().map(|need| need.amount as f64 + 1.0).product();
         (states > 1.0 && states <= MAX_STATES).then_some(Self { needs })
     }
 
     fn kind(&self, catalog: &Catalog, line: &Choice) -> Kind {
-        let adds = |&(track, trains, amount): &(usize, bool, usize)| match catalog.runs_on(line.route, track) {
-            true => amount.min(if trains { line.frequency as usize } else { line.supply as usize }),
+        let adds = |need: &Need| match catalog.runs_on(line.route, need.track) {
+            true => need.amount.min(need.step.map_or(line.trains(), |step| (line.supply / step).ceil()) as usize),
             false => 0,
         };
         self.needs.iter().map(adds).collect()
@@ -57,7 +63,7 @@ impl Needs {
     /// For each state, the state that is left after one line of `kind`.
     fn steps(&self, kind: &Kind) -> Vec<u32> {
         let mut steps = vec![0];
-        for (&(.., amount), &adds) in self.needs.iter().zip(kind) {
+        for (&Need { amount, .. }, &adds) in self.needs.iter().zip(kind) {
             let stride = steps.len();
             for open in 1..=amount {
                 let shift = (open.saturating_sub(adds) * stride) as u32;
@@ -121,6 +127,7 @@ pub(super) struct Coverings<'a> {
     catalog: &'a Catalog,
     routes_by_track: Vec<Vec<usize>>,
     neighbours: Vec<Vec<usize>>,
+    supply_steps: Vec<f64>,
     most_supply: f64,
 }
 
@@ -131,7 +138,7 @@ impl<'a> Coverings<'a> {
             junction.iter().for_each(|&track| neighbours[track].extend(junction));
         }
         let (routes_by_track, most_supply) = (catalog.routes_by_track(), catalog.train_supply().1);
-        Self { catalog, routes_by_track, neighbours, most_supply }
+        Self { catalog, routes_by_track, neighbours, supply_steps: catalog.supply_steps(), most_supply }
     }
 
     /// The sets of `size` tracks that hang together through lines that `point` runs in part.
@@ -165,7 +172,7 @@ impl<'a> Coverings<'a> {
     /// A cut on `tracks` that `point` violates. Choices that come early by `rank` get the lowest prices.
     pub fn separate(&self, tracks: &[usize], point: &Point, rank: &[f64], stop: &Stop) -> Result<Option<Cut>, Error> {
         let catalog = self.catalog;
-        let Some(needs) = Needs::new(catalog, tracks, self.most_supply) else { return Ok(None) };
+        let Some(needs) = Needs::new(self, tracks) else { return Ok(None) };
         let (mut kinds, mut shares): (Vec<Kind>, Vec<f64>) = (Vec::new(), Vec::new());
         for &(choice, share) in point {
             let kind = needs.kind(catalog, &catalog.choices[choice]);

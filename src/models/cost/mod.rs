@@ -10,16 +10,20 @@ mod root;
 pub(crate) mod search;
 #[cfg(test)]
 mod tests;
+mod tradeoff;
 
 use clap::{ArgAction, ValueEnum};
-use lineplan_lp::Stop;
+use lineplan_lp::{Program, Stop};
 use lineplan_pricing::Route;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use appraisal::appraise;
 use catalog::{Catalog, Choice};
+use formulation::Formulation;
 use search::Ledger;
+pub use tradeoff::{PlanFigures, Tradeoff, TradeoffSide, tradeoff};
 
+use super::export::{Column, listed_routes};
 use crate::problem::Problem;
 use crate::solver::Job;
 use crate::{Error, Instance, Model, Settings, Statistics};
@@ -66,8 +70,26 @@ impl Default for CostOptions {
 pub fn cost_root_bound(instance: &Instance, settings: &Settings, stop: &Stop) -> Result<Option<f64>, Error> {
     settings.validate()?;
     let problem = Problem::new(instance, &Settings { model: Model::Cost, ..settings.clone() });
-    let Some(routes) = problem.list_routes(stop)? else { return Ok(None) };
-    search::root_bound(Catalog::new(&problem, &routes)?, &settings.cost, stop)
+    let Some(routes) = listed_routes(&problem, stop)? else { return Ok(None) };
+    Ok(search::strengthen(&mut Catalog::new(&problem, &routes)?, &settings.cost, stop)?.1)
+}
+
+/// The whole model over `routes` with its true costs, and the variables of its lines.
+pub(crate) fn program(
+    problem: &Problem<'_>,
+    routes: &[Route],
+    options: &CostOptions,
+    stop: &Stop,
+) -> Result<(Program, Vec<Column>), Error> {
+    let mut catalog = Catalog::new(problem, routes)?;
+    let (cuts, _) = search::strengthen(&mut catalog, options, stop)?;
+    let mut formulation = Formulation::new(&catalog, options.linearization);
+    formulation.unit = 1.0;
+    let columns = formulation
+        .blocks
+        .iter()
+        .map(|block| (block.column, catalog.choices[block.first].line(routes), block.extra > 0));
+    Ok((formulation.program(&cuts), columns.collect()))
 }
 
 pub(crate) fn solve(job: &Job<'_>) -> Result<(), Error> {

@@ -4,9 +4,11 @@ use rustc_hash::FxHashMap;
 
 use super::catalog::{Catalog, Choice};
 
-/// Rounds every load up to whole units (6.4.2).
+/// Rounds every load up to what whole cars can offer (6.4.2).
 pub(super) fn round_loads(catalog: &mut Catalog) {
-    catalog.tracks.iter_mut().for_each(|track| track.load = track.need());
+    for (step, track) in catalog.supply_steps().into_iter().zip(&mut catalog.tracks) {
+        track.load = (track.need() / step).ceil() * step;
+    }
 }
 
 /// Makes one track of all that have the same routes, as a chain of links without yards has.

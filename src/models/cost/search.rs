@@ -5,7 +5,7 @@ use std::time::Instant;
 use lineplan_lp::{IntegerEnd, IntegerOptions, IntegerProgress, Stop};
 
 use super::catalog::{Catalog, Choice};
-use super::formulation::{Block, Formulation};
+use super::formulation::{Block, Cut, Formulation};
 use super::root::{Relaxation, Root, Stage};
 use super::{CostOptions, Linearization, reduce};
 use crate::{Error, Settings, Statistics};
@@ -33,7 +33,7 @@ pub(crate) trait Ledger {
 
 /// Applies the reductions that `options` ask for. The choices at the ascending positions `start`
 /// stay; returns their new positions.
-pub(super) fn prepare(catalog: &mut Catalog, options: &CostOptions, start: &[usize]) -> Vec<usize> {
+fn prepare(catalog: &mut Catalog, options: &CostOptions, start: &[usize]) -> Vec<usize> {
     let kept: Vec<Choice> = start.iter().map(|&choice| catalog.choices[choice]).collect();
     if options.reductions {
         reduce::round_loads(catalog);
@@ -42,7 +42,7 @@ pub(super) fn prepare(catalog: &mut Catalog, options: &CostOptions, start: &[usi
         start.iter().for_each(|&choice| needed[choice] = true);
         reduce::drop_choices(catalog, &needed, options.linearization == Linearization::Integer);
     }
-    kept.iter().filter_map(|kept| catalog.choices_of(kept.route).find(|&at| catalog.choices[at] == *kept)).collect()
+    kept.iter().filter_map(|kept| catalog.position(kept)).collect()
 }
 
 /// Solves `catalog`, going on from the choices `start` if they are a plan.
@@ -64,21 +64,27 @@ pub(crate) fn search(
     if catalog.choices.is_empty() || search.is_finished() { Ok(()) } else { search.run() }
 }
 
-/// The bound of the linear relaxation, after the reductions and cuts that `options` ask for.
-pub(super) fn root_bound(mut catalog: Catalog, options: &CostOptions, stop: &Stop) -> Result<Option<f64>, Error> {
-    prepare(&mut catalog, options, &[]);
+/// Reduces `catalog` and finds the cuts that `options` ask for. Also returns the bound that they give,
+/// unless there is no plan or `stop` fires.
+pub(super) fn strengthen(
+    catalog: &mut Catalog,
+    options: &CostOptions,
+    stop: &Stop,
+) -> Result<(Vec<Cut>, Option<f64>), Error> {
+    prepare(catalog, options, &[]);
     if catalog.choices.is_empty() {
-        return Ok(catalog.admits(&[]).then_some(0.0));
+        return Ok((Vec::new(), catalog.admits(&[]).then_some(0.0)));
     }
-    let formulation = Formulation::new(&catalog, options.linearization);
-    let mut root = Root::new(&catalog, &formulation)?;
+    let formulation = Formulation::new(catalog, options.linearization);
+    let mut root = Root::new(catalog, &formulation)?;
     let mut end = root.solve(stop)?;
     for stage in stages(options) {
         if end == Relaxation::Solved {
             end = root.strengthen(stage, stop, |_| false)?;
         }
     }
-    Ok((end == Relaxation::Solved && !stop.is_due()).then(|| root.bound()))
+    let bound = (end == Relaxation::Solved && !stop.is_due()).then(|| root.bound());
+    Ok((root.cuts, bound))
 }
 
 fn stages(options: &CostOptions) -> Vec<Stage> {
@@ -169,7 +175,7 @@ impl<'a> Search<'a> {
         costs.sort_by(f64::total_cmp);
         let limit = costs.get(CORE_BLOCKS * self.catalog.tracks.len()).map_or(f64::INFINITY, |&limit| limit.max(1e-6));
         if limit < self.affordable(root) {
-            self.solve_integer(root, limit, Some(CORE_NODES))?;
+            self.solve_integer(root, limit, Some(CORE_NODES), true)?;
         }
         Ok(())
     }
@@ -177,22 +183,34 @@ impl<'a> Search<'a> {
     /// Hands every block that can be in a better plan to the branch-and-bound of HiGHS.
     fn branch(&mut self, root: &Root<'_>) -> Result<(), Error> {
         let limit = if self.settings.cost.reductions { self.affordable(root) } else { f64::INFINITY };
-        match self.solve_integer(root, limit, None)? {
+        let mut end = self.solve_integer(root, limit, None, true)?;
+        // HiGHS can misjudge a start after its presolve, and then ends early with a weak bound.
+        if end == IntegerEnd::Solved && !self.is_finished() {
+            end = self.solve_integer(root, limit, None, false)?;
+        }
+        match end {
             IntegerEnd::Infeasible => self.conclude_infeasible(),
             IntegerEnd::Solved if self.best.is_none() => Err(disagreement()),
             _ => Ok(()),
         }
     }
 
-    /// Searches the [promising](Self::promising) blocks. Only a search without a limit on its `nodes` proves bounds.
-    fn solve_integer(&mut self, root: &Root<'_>, limit: f64, nodes: Option<u32>) -> Result<IntegerEnd, Error> {
+    /// Searches the [promising](Self::promising) blocks, from the best plan if `warm`. Only
+    /// a search without a limit on its `nodes` proves bounds.
+    fn solve_integer(
+        &mut self,
+        root: &Root<'_>,
+        limit: f64,
+        nodes: Option<u32>,
+        warm: bool,
+    ) -> Result<IntegerEnd, Error> {
         let formulation = self.promising(root, limit);
         let options = IntegerOptions {
             gap: self.settings.gap,
             threads: self.settings.thread_count(),
             seed: self.settings.seed,
             node_limit: nodes,
-            start: self.best.as_ref().map(|(best, _)| formulation.values(best)),
+            start: self.best.as_ref().filter(|_| warm).map(|(best, _)| formulation.values(best)),
         };
         let (stop, mut clock, mut counted) = (self.stop, Instant::now(), 0);
         let mut report = |progress: &IntegerProgress| {

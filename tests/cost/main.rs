@@ -1,0 +1,7 @@
+//! The cost model, several systems, the trade-off and the export.
+
+mod brute;
+mod commands;
+mod export;
+mod model;
+mod systems;
