@@ -1,5 +1,6 @@
 //! Line planning over all simple paths, with proven bounds.
 
+mod branch_price;
 mod error;
 mod evaluation;
 mod formats;
@@ -15,6 +16,7 @@ mod solution;
 mod solver;
 mod systems;
 
+pub use branch_price::{BranchingRule, Relaxation};
 pub use error::Error;
 pub use evaluation::*;
 pub use formats::*;
@@ -22,6 +24,7 @@ pub use generator::*;
 pub use instance::*;
 pub use lineplan_lp::Stop;
 pub use lineplan_pricing::{Alpha, InvalidAlpha, LinkId, Network, PairId, Route, RouteError, StationId, TurnId};
+pub use lineplan_pricing::{Ceiling, Effort, Outcome, Pricer, PricerError, Prices, Request, RouteRules, Service};
 pub use models::cost::*;
 pub use models::export::*;
 pub use plan::{Line, Plan};

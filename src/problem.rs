@@ -84,6 +84,10 @@ impl<'a> Problem<'a> {
             Quantity::Turns(set) => {
                 return links.windows(2).filter(|turn| set.contains(&turn[0]) && set.contains(&turn[1])).count() as f64;
             }
+            Quantity::Visits(set) => {
+                let enters = |&at: &usize| set.contains(&links[at]) && (at == 0 || !set.contains(&links[at - 1]));
+                return (0..links.len()).filter(enters).count() as f64;
+            }
             Quantity::Ends(station, link) => {
                 let (first, last) = route.ends();
                 (first, links[0]) == (*station, *link) || (last, links[links.len() - 1]) == (*station, *link)

@@ -132,6 +132,27 @@ impl Service {
         (time <= self.limits[slot]).then_some(PairId::new(slot))
     }
 
+    /// Appends the pairs served by leaving `origin` at `departure` and reaching `stops` at `arrivals`.
+    #[inline]
+    pub fn extend_served(
+        &self,
+        origin: StationId,
+        departure: f64,
+        stops: &[StationId],
+        arrivals: &[f64],
+        pairs: &mut Vec<PairId>,
+    ) {
+        // Writing every pair and keeping only the served ones avoids a branch that is hard to predict.
+        let (slots, mut kept) = (self.slots_of(origin), pairs.len());
+        pairs.resize(kept + stops.len(), PairId::new(0));
+        for (stop, arrival) in stops.iter().zip(arrivals) {
+            let slot = slots[stop.index()] as usize;
+            pairs[kept] = PairId::new(slot);
+            kept += usize::from(arrival - departure <= self.limits[slot]);
+        }
+        pairs.truncate(kept);
+    }
+
     /// The direct rides on `route`.
     pub fn rides(&self, route: &Route) -> Vec<Ride> {
         let mut rides = Vec::new();
@@ -142,7 +163,16 @@ impl Service {
     /// The pairs that `route` serves.
     pub fn served_by(&self, route: &Route) -> Vec<PairId> {
         let mut pairs = Vec::new();
-        self.visit_rides(route, |ride| pairs.push(ride.pair));
+        let (stations, arrivals) = (route.stations(), route.arrivals(&self.network));
+        for next in 1..stations.len() {
+            self.extend_served(
+                stations[next - 1],
+                arrivals[next - 1],
+                &stations[next..],
+                &arrivals[next..],
+                &mut pairs,
+            );
+        }
         pairs
     }
 

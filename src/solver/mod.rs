@@ -8,11 +8,13 @@ mod summary;
 use std::time::Instant;
 
 use lineplan_lp::Stop;
+use lineplan_pricing::{Pricer, Service};
 
+use crate::branch_price::{self, BranchingRule, PricerFactory};
 use crate::problem::Problem;
 use crate::{Error, Instance, Method, Model, Plan, RouteSet, Settings, Solution, Status, models};
 
-pub(crate) use job::{Findings, Hints, Job};
+pub(crate) use job::{Findings, Hints, Job, OPTIMALITY_TOLERANCE};
 pub use observer::{Observer, Progress};
 use summary::{Ended, Summary};
 
@@ -26,12 +28,14 @@ pub struct Solver<'a> {
     observer: &'a dyn Observer,
     stop: Stop,
     start: Option<Plan>,
+    pub(crate) pricer: Option<PricerFactory<'a>>,
+    pub(crate) branching_rule: Option<&'a dyn BranchingRule>,
 }
 
 impl<'a> Solver<'a> {
     /// A solver that reports to nobody and starts from nothing.
     pub fn new(instance: &'a Instance, settings: Settings) -> Self {
-        Self { instance, settings, observer: &(), stop: Stop::new(), start: None }
+        Self { instance, settings, observer: &(), stop: Stop::new(), start: None, pricer: None, branching_rule: None }
     }
 
     /// Reports progress and better plans to `observer`.
@@ -52,6 +56,21 @@ impl<'a> Solver<'a> {
     #[must_use]
     pub fn start(mut self, plan: Plan) -> Self {
         self.start = Some(plan);
+        self
+    }
+
+    /// Proves every node of branch-and-price with a pricer of your own, in place of the one in the
+    /// settings. `make` is called once for each thread of each solve.
+    #[must_use]
+    pub fn pricer(mut self, make: &'a (dyn Fn(&Service) -> Box<dyn Pricer> + Sync)) -> Self {
+        self.pricer = Some(make);
+        self
+    }
+
+    /// Divides the nodes of branch-and-price by a rule of your own, in place of the one in the settings.
+    #[must_use]
+    pub fn branching_rule(mut self, rule: &'a dyn BranchingRule) -> Self {
+        self.branching_rule = Some(rule);
         self
     }
 
@@ -76,7 +95,8 @@ impl<'a> Solver<'a> {
             summary.baseline.as_ref().filter(|first| first.status == Status::TimeLimit && !stop.is_due())
         {
             hints.learn(&first.findings);
-            let quiet = Solver::new(self.instance, self.settings.clone());
+            let quiet =
+                Solver { observer: &(), settings: self.settings.clone(), stop: stop.clone(), start: None, ..*self };
             let mut second = quiet.run_baseline(&summary, &hints, stop.clone(), Instant::now())?;
             second.findings.bound = second
                 .findings
@@ -172,6 +192,9 @@ pub(crate) fn dispatch(job: &Job<'_>) -> Result<(), Error> {
         (_, Method::Dienst) => models::dienst::solve(job),
         (Model::Capacitated, _) => models::capacitated::solve(job),
         (Model::Cost, _) => models::cost::solve(job),
+        (Model::Direct, Method::Auto) if matches!(job.problem.routes, RouteSet::All | RouteSet::Shortest) => {
+            branch_price::solve(job)
+        }
         (Model::Direct, Method::Enumerate | Method::Auto) => models::enumerate::solve(job),
     }
 }

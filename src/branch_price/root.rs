@@ -1,0 +1,200 @@
+//! Proven bounds long before column generation could end.
+//!
+//! First-order steps give prices under which hardly a route earns anything. Proving that is cheap
+//! once every link is made dearer by a *margin*, because then few prefixes pay. The margin costs its
+//! share of the bound, and shrinks as the budget for the exact search grows. When none is needed any
+//! more, the simplex takes over.
+
+use std::sync::Arc;
+
+use lineplan_pricing::{Outcome, Pricer, Route};
+
+use super::context::Context;
+use super::first_order::FirstOrder;
+use super::generation::{FIRST_PENALTY, Tools};
+use super::master::Snapshot;
+use super::node::Node;
+use super::{timed, tune};
+
+const FIRST_MARGIN: f64 = 0.16;
+/// A smaller margin than this is none.
+const LAST_MARGIN: f64 = 0.002;
+
+pub(super) struct Root<'a> {
+    context: &'a Context<'a>,
+    method: FirstOrder<'a>,
+    pub tools: Tools,
+    pub bound: f64,
+    /// The share of its price by which each link is made dearer in the next proof.
+    margin: f64,
+    /// The work of all first-order rounds, and what it must reach before the next proof.
+    spent: u64,
+    next_proof: u64,
+    /// Whether the simplex should take over.
+    pub ripe: bool,
+}
+
+impl<'a> Root<'a> {
+    pub fn new(context: &'a Context<'a>, tools: Tools, lines: Vec<(Route, f64)>, seed: u64) -> Self {
+        let method = FirstOrder::new(context, lines, seed);
+        Self {
+            context,
+            method,
+            tools,
+            bound: context.trivial_bound(),
+            margin: FIRST_MARGIN,
+            spent: 0,
+            next_proof: 0,
+            ripe: false,
+        }
+    }
+
+    /// Whether the next step is a proof.
+    fn proof_is_due(&self) -> bool {
+        self.method.rounds >= tune("ROUNDS", 12.0) as u32 && self.spent >= self.next_proof
+    }
+
+    /// The work that the next call to [`Self::run`] may take beyond its budget.
+    pub fn planned(&self) -> u64 {
+        if self.proof_is_due() { self.proof_budget() } else { 0 }
+    }
+
+    fn proof_budget(&self) -> u64 {
+        (self.spent as f64 * tune("PROOF", 1.0)) as u64
+    }
+
+    /// Takes first-order steps for `budget`, or makes the proofs that are due. Returns the work done.
+    pub fn run(&mut self, budget: u64, has_plan: bool) -> u64 {
+        if self.proof_is_due() {
+            self.next_proof = self.spent + self.spent / 2;
+            let mut seconds: f64 = 0.0;
+            let work = if self.tools.finder.proves_by_search() { timed(&mut seconds, || self.prove()) } else { 0 };
+            self.tools.stats.phases.pricing += seconds;
+            // Only the simplex can tell that there is no plan, or find one that the annealing misses.
+            self.ripe |= !self.tools.finder.proves_by_search() || !has_plan && self.method.rounds > 100;
+            return work;
+        }
+        let before = self.spent;
+        while self.spent - before < budget && !self.proof_is_due() && !self.context.stop.is_due() {
+            let width = tune("WIDTH", 6.0) as usize;
+            let (added, best, work) =
+                timed(&mut self.tools.stats.phases.pricing, || self.method.grow(&mut self.tools.finder.search, width));
+            self.tools.stats.columns += added as u64;
+            self.spent += 1000 + work + timed(&mut self.tools.stats.phases.first_order, || self.method.settle());
+            if tune("DEBUG", 0.0) > 1.0 && self.method.rounds % 10 == 0 {
+                let r = self.method.relaxation();
+                let v: f64 = self.context.worths.iter().zip(r.serving()).map(|(w, &s)| w.at(s)).sum();
+                eprintln!(
+                    "fo {} spent {} const {:.0} primal {:.0} lines {} added {added} best {:.1} beamwork {}",
+                    self.method.rounds,
+                    self.spent / 1000000,
+                    self.method.lagrangian().constant * self.context.unit,
+                    v * self.context.unit,
+                    r.lines().len(),
+                    best * self.context.unit,
+                    work / 1000000
+                );
+            }
+        }
+        self.spent - before
+    }
+
+    /// Proves bounds with ever smaller margins until the budget runs out.
+    fn prove(&mut self) -> u64 {
+        let (context, budget) = (self.context, self.proof_budget());
+        let (mut work, mut proven): (u64, Option<f64>) = (0, None);
+        while work < budget && !context.stop.is_due() {
+            let mut relaxation = self.method.lagrangian();
+            let mut margin_cost = 0.0;
+            for (price, trains) in relaxation.prices.links.iter_mut().zip(&context.max_trains) {
+                let margin = self.margin * (price.abs() + tune("FLAT", 0.2) * self.method.link_price());
+                *price -= margin;
+                margin_cost += margin * trains;
+            }
+            let constraints = &self.method.constraints;
+            let mut request = context.request(&constraints.rules, &relaxation.prices, &constraints.named, usize::MAX);
+            request.thorough = true;
+            let outcome = self.tools.finder.search.price_within(&request, budget - work);
+            let used = self.tools.finder.search.take_effort().work;
+            work += used;
+            let Outcome::Proven(routes, ceiling) = outcome else {
+                if tune("DEBUG", 0.0) > 0.0 {
+                    eprintln!("proof margin {} failed {}", self.margin, used / 1000000);
+                }
+                self.margin = proven.map_or((1.5 * self.margin).max(LAST_MARGIN), |_| self.margin);
+                break;
+            };
+            let repair = ceiling.total(&context.max_trains);
+            if tune("DEBUG", 0.0) > 0.0 {
+                eprintln!(
+                    "proof round {} margin {} work {} const {:.0} margin {:.0} repair {:.0} = {:.0}",
+                    self.method.rounds,
+                    self.margin,
+                    used / 1000000,
+                    relaxation.constant * context.unit,
+                    margin_cost * context.unit,
+                    repair * context.unit,
+                    (relaxation.constant + margin_cost + repair) * context.unit
+                );
+            }
+            self.bound = self.bound.min(relaxation.bound(context, &ceiling) + margin_cost);
+            routes.into_iter().for_each(|route| self.method.add(route, 0.0));
+            proven = Some(self.margin);
+            if self.margin == 0.0 {
+                self.ripe = repair < tune("RIPE", 0.02) * self.bound.abs() || self.method.rounds > 200;
+                break;
+            }
+            if repair > 2.0 * margin_cost {
+                // The prices are the weak side.
+                if used < budget / 8 {
+                    self.margin = if self.margin > 2.0 * LAST_MARGIN { self.margin / 2.0 } else { 0.0 };
+                }
+                if used > budget / 64 {
+                    break;
+                }
+                continue;
+            }
+            self.margin = if self.margin > 2.0 * LAST_MARGIN && used > budget / 64 {
+                self.margin * 0.6
+            } else if self.margin > 8.0 * LAST_MARGIN {
+                self.margin / 4.0
+            } else {
+                0.0
+            };
+        }
+        work
+    }
+
+    /// The present frequencies, which may break the constraints slightly.
+    pub fn lines(&self) -> Vec<(Route, f64)> {
+        self.method.relaxation().lines().to_vec()
+    }
+
+    /// The root of the tree, with the routes in use and `more`, and the tools for its first worker.
+    pub fn into_node(mut self, more: impl Iterator<Item = Route>) -> (Node, Tools) {
+        let relaxation = self.method.relaxation();
+        let mut lines = relaxation.lines().to_vec();
+        lines.sort_by(|a, b| b.1.total_cmp(&a.1));
+        lines.iter().rev().for_each(|(route, _)| _ = self.tools.pool.column(self.context.problem, route));
+        lines.truncate((tune("KEEP", 4.0) as usize) * self.context.network().link_count());
+        let mut routes: Vec<Route> = lines.into_iter().map(|(route, _)| route).chain(more).collect();
+        routes.sort();
+        routes.dedup();
+        let cuts = self.method.constraints.list()[self.context.problem.constraints.len()..].to_vec();
+        self.tools.stats.odd_set_cuts += cuts.len() as u64;
+        let start = Arc::new(Snapshot::first(self.context, routes, cuts, relaxation.serving()));
+        let center = Some(Box::new(self.method.duals.clone()));
+        (
+            Node {
+                bound: self.bound,
+                depth: 0,
+                start,
+                center,
+                penalty: FIRST_PENALTY,
+                decision: None,
+                plunging: false,
+            },
+            self.tools,
+        )
+    }
+}

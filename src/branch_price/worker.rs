@@ -1,0 +1,171 @@
+//! One thread's share of the tree: it solves nodes and divides them.
+
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use lineplan_pricing::Route;
+
+use super::branching::{self, BranchingRule, PseudoCosts};
+use super::context::Context;
+use super::generation::{Generation, Round, Tools};
+use super::master::Solved;
+use super::node::{Decision, Node};
+use super::{timed, tune};
+use crate::{Error, Plan, Quantity};
+
+/// What a worker has found since the tree last asked.
+#[derive(Default)]
+pub(super) struct Harvest {
+    pub plans: Vec<Plan>,
+    /// The solution of the last node that was divided.
+    pub fractional: Option<Vec<(Route, f64)>>,
+    /// The routes of the root's master.
+    pub root_routes: Option<Vec<Route>>,
+}
+
+pub(super) struct Worker<'a> {
+    context: &'a Context<'a>,
+    rule: &'a dyn BranchingRule,
+    pub tools: Tools,
+    pub costs: PseudoCosts,
+    /// The nodes that it was dealt, and their children.
+    pub open: BinaryHeap<Node>,
+    active: Option<(Node, Generation<'a>)>,
+    /// The child to go on with, whatever its bound.
+    plunge: Option<Node>,
+    /// The nodes solved in plunges, and in all.
+    counts: (u64, u64),
+    /// The greatest bound of a node whose solution was whole, and which rounding error kept from being pruned.
+    pub unresolved: f64,
+    pub harvest: Harvest,
+    /// The value of the best plan that it knows.
+    pub best: Option<f64>,
+    work: u64,
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(context: &'a Context<'a>, rule: &'a dyn BranchingRule, tools: Tools) -> Self {
+        Self {
+            context,
+            rule,
+            tools,
+            costs: PseudoCosts::default(),
+            open: BinaryHeap::new(),
+            active: None,
+            plunge: None,
+            counts: (0, 0),
+            unresolved: f64::NEG_INFINITY,
+            harvest: Harvest::default(),
+            best: None,
+            work: 0,
+        }
+    }
+
+    /// The greatest bound of the nodes that it holds outside `open`.
+    pub fn held_bound(&self) -> Option<f64> {
+        self.active
+            .iter()
+            .map(|(_, generation)| generation.bound)
+            .chain(self.plunge.iter().map(|node| node.bound))
+            .reduce(f64::max)
+    }
+
+    /// Works until `budget` is used or no node is left, and returns the work done.
+    pub fn run(&mut self, budget: u64) -> Result<u64, Error> {
+        self.work = 0;
+        while self.work < budget && !self.context.stop.is_due() {
+            let cutoff = self.context.cutoff(self.best);
+            let Some((node, mut generation)) = self.active.take() else {
+                let Some(node) = self.plunge.take().or_else(|| self.open.pop()) else { break };
+                if node.bound >= cutoff {
+                    let generation =
+                        timed(&mut self.tools.stats.phases.master, || node.begin(self.context, &mut self.tools.pool))?;
+                    self.active = Some((node, generation));
+                }
+                continue;
+            };
+            let round = generation.round(&mut self.tools, cutoff)?;
+            self.work += std::mem::take(&mut generation.master.work) + std::mem::take(&mut self.tools.finder.work);
+            match round {
+                Round::Changed | Round::Stopped => self.active = Some((node, generation)),
+                Round::Pruned => self.close(&node, generation.bound),
+                Round::Converged(solved) => {
+                    self.close(&node, solved.value);
+                    self.divide(&node, generation, &solved)?;
+                }
+            }
+        }
+        Ok(self.work)
+    }
+
+    fn close(&mut self, node: &Node, value: f64) {
+        self.tools.stats.nodes += 1;
+        self.counts.1 += 1;
+        if let Some(Decision { quantity, amount, side, parent_value }) = &node.decision {
+            let fall = parent_value - value.max(self.context.cutoff(self.best));
+            self.costs.observe(quantity, *amount, *side, fall.max(0.0), 1.0);
+        }
+    }
+
+    fn divide(&mut self, node: &Node, mut generation: Generation<'a>, solved: &Solved<'a>) -> Result<(), Error> {
+        let (context, bound) = (self.context, generation.bound);
+        if node.depth == 0 {
+            if tune("DEBUG", 0.0) > 0.0 {
+                eprintln!(
+                    "ROOT {} lines {} stats {:?}",
+                    bound * context.unit,
+                    solved.relaxation.lines().len(),
+                    self.tools.stats
+                );
+            }
+            self.harvest.root_routes = Some(solved.relaxation.lines().iter().map(|(route, _)| route.clone()).collect());
+        }
+        if let Some(plan) = solved.relaxation.as_plan() {
+            if context.problem.admits(&plan) {
+                let value = context.problem.direct_value(&plan) / context.unit;
+                self.best = Some(self.best.map_or(value, |best| best.max(value)));
+                self.harvest.plans.push(plan);
+            }
+            self.unresolved = self.unresolved.max(bound);
+            return Ok(());
+        }
+        self.harvest.fractional = Some(solved.relaxation.lines().to_vec());
+        let (snapshot, penalty) = (Arc::new(generation.master.snapshot(solved, true)?), generation.master.penalty);
+        let room = (bound - context.cutoff(self.best)).max(1e-9);
+        let (choice, work) = timed(&mut self.tools.stats.phases.branching, || {
+            branching::choose(self.rule, generation.master, solved, room, node.depth, &mut self.costs)
+        })?;
+        self.work += work;
+        let choice = choice.ok_or_else(|| Error::Solver("a fractional node has nothing to branch on".into()))?;
+        *match choice.quantity {
+            Quantity::Turns(_) | Quantity::Ends(..) => &mut self.tools.stats.node_split_branches,
+            Quantity::Route(_) => &mut self.tools.stats.variable_branches,
+            _ => &mut self.tools.stats.other_branches,
+        } += 1;
+        let child = |side: usize| Node {
+            bound,
+            depth: node.depth + 1,
+            start: Arc::clone(&snapshot),
+            center: None,
+            penalty,
+            decision: Some(Decision {
+                quantity: choice.quantity.clone(),
+                amount: choice.amount,
+                side,
+                parent_value: solved.value,
+            }),
+            plunging: false,
+        };
+        let better = usize::from(choice.falls[1] <= choice.falls[0]);
+        self.open.push(child(1 - better));
+        // Plunges look for plans; the other nodes, taken best bound first, bring the bound down.
+        if node.plunging || self.best.is_none() || (self.counts.0 as f64) < tune("PLUNGE", 0.15) * self.counts.1 as f64
+        {
+            self.counts.0 += 1;
+            self.plunge = Some(Node { plunging: true, ..child(better) });
+        } else {
+            self.open.push(child(better));
+        }
+        Ok(())
+    }
+}
