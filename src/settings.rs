@@ -109,6 +109,8 @@ pub struct Settings {
     pub pricer: PricerChoice,
     /// The branching rule.
     pub branching: Branching,
+    /// Whether branch-and-price also searches for plans by annealing; true by default.
+    pub annealing: bool,
     /// The algorithm.
     pub method: Method,
     /// The seconds that the whole solve may take, baseline included; in a comparison, each tolerance.
@@ -133,7 +135,8 @@ impl Default for Settings {
             cost: CostOptions::default(),
             pricer: PricerChoice::default(),
             branching: Branching::default(),
-            method: Method::default(),
+            annealing: true,
+method: Method::default(),
             time_limit: None,
             gap: 0.0,
             threads: None,
