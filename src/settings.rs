@@ -136,7 +136,7 @@ impl Default for Settings {
             pricer: PricerChoice::default(),
             branching: Branching::default(),
             annealing: true,
-method: Method::default(),
+            method: Method::default(),
             time_limit: None,
             gap: 0.0,
             threads: None,

@@ -121,7 +121,7 @@ impl Program {
         let shared = Arc::clone(&watch);
         std::thread::Builder::new()
             .stack_size(64 << 20)
-            .spawn(move || sender.send(run(self, &options, &shared)))
+            .spawn(move || sender.send(run_to_agreement(&self, options, &shared)))
             .map_err(|error| LpError(format!("start its thread: {error}")))?;
         let mut due: Option<Instant> = None;
         loop {
@@ -165,11 +165,24 @@ fn configure(handle: &mut Handle, options: &IntegerOptions, stop: &Stop) -> Resu
     Ok(())
 }
 
-fn run(program: Program, options: &IntegerOptions, watch: &Watch) -> Result<IntegerOutcome, LpError> {
-    let mut handle = Handle::load(&program)?;
+/// HiGHS may misjudge the value of a start after its presolve, prune by that value, and end as solved
+/// with a solution far from its bound. The bound still holds; a run without the start mends the rest.
+fn run_to_agreement(program: &Program, mut options: IntegerOptions, watch: &Watch) -> Result<IntegerOutcome, LpError> {
+    let outcome = run(program, &options, watch)?;
+    let (Some(values), Some(bound)) = (&outcome.best.values, outcome.best.bound) else { return Ok(outcome) };
+    let objective =
+        program.offset + program.costs.iter().zip(values.iter()).map(|(cost, value)| cost * value).sum::<f64>();
+    let apart = (objective - bound).abs() > (options.gap + 1e-7) * objective.abs().max(1.0);
+    if outcome.end == IntegerEnd::Solved && apart && options.start.take().is_some() {
+        return run(program, &options, watch);
+    }
+    Ok(outcome)
+}
+
+fn run(program: &Program, options: &IntegerOptions, watch: &Watch) -> Result<IntegerOutcome, LpError> {
+    let mut handle = Handle::load(program)?;
     handle.mark_integers(&program.integer)?;
     let has_integers = program.integer.contains(&VAR_TYPE_INTEGER);
-    drop(program);
     configure(&mut handle, options, &watch.stop)?;
     let events = [kHighsCallbackMipImprovingSolution, kHighsCallbackMipInterrupt];
     // SAFETY: `watch` outlives the handle.

@@ -14,15 +14,11 @@ const VIOLATED: f64 = 0.02;
 /// All subsets of this many of a station's links are tried.
 const MOST_LINKS: usize = 10;
 
-/// The most violated cut of each kind at each station.
-pub(super) fn separate(relaxation: &Relaxation<'_>) -> Vec<Constraint> {
-    let network = relaxation.network();
-    network
-        .stations()
-        .filter(|&station| network.neighbours(station).len() >= 2)
-        .flat_map(|station| at_station(relaxation, station))
-        .flatten()
-        .collect()
+/// The most violated cut of each kind at each station, unless it is among the `known` constraints,
+/// which a solution may miss at a penalty.
+pub(super) fn separate(relaxation: &Relaxation<'_>, known: &[Constraint]) -> Vec<Constraint> {
+    let cuts = relaxation.network().stations().flat_map(|station| at_station(relaxation, station)).flatten();
+    cuts.filter(|cut| !known.contains(cut)).collect()
 }
 
 /// The sums over one set of links.

@@ -202,8 +202,7 @@ impl<'a> FirstOrder<'a> {
     }
 
     fn add_cuts(&mut self) {
-        let mut found = cuts::separate(&self.relaxation());
-        found.retain(|cut| !self.constraints.list().contains(cut));
+        let found = cuts::separate(&self.relaxation(), self.constraints.list());
         if found.is_empty() {
             return;
         }

@@ -68,11 +68,12 @@ impl<'a> Generation<'a> {
         let started = Instant::now();
         let own = Lagrangian::new(self.context, &self.master.constraints, &solved.duals);
         let mut routes = self.pooled_routes(tools, &own);
-        let cuts: Vec<(Constraint, bool)> = if routes.is_empty() {
-            cuts::separate(&solved.relaxation).into_iter().map(|cut| (cut, true)).collect()
+        let found = if routes.is_empty() {
+            cuts::separate(&solved.relaxation, self.master.constraints.list())
         } else {
             Vec::new()
         };
+        let cuts: Vec<(Constraint, bool)> = found.into_iter().map(|cut| (cut, true)).collect();
         let mut weight = if self.center.is_some() { tune("SMOOTH", 0.7) } else { 0.0 };
         while routes.is_empty() && cuts.is_empty() && self.bound >= cutoff && !self.is_close(&solved, cutoff) {
             match self.price(tools, &solved, &own, weight)? {

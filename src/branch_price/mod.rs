@@ -87,8 +87,10 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(job: &'a Job<'a>, context: &'a Context<'a>) -> Self {
         let mut seeds = fastrand::Rng::with_seed(job.settings.seed);
-        let annealers =
-            (0..job.settings.thread_count()).filter(|_| job.settings.annealing).filter_map(|_| Annealer::new(context, seeds.u64(..))).collect();
+        let annealers = (0..job.settings.thread_count())
+            .filter(|_| job.settings.annealing)
+            .filter_map(|_| Annealer::new(context, seeds.u64(..)))
+            .collect();
         Self { job, context, annealers, ideas: Ideas::default(), proving: 0, annealing: 0, improved_at: 0 }
     }
 

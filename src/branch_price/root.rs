@@ -18,7 +18,7 @@ use super::{timed, tune};
 
 const FIRST_MARGIN: f64 = 0.16;
 /// A smaller margin than this is none.
-const LAST_MARGIN: f64 = 0.002;
+const LAST_MARGIN: f64 = 0.005;
 
 pub(super) struct Root<'a> {
     context: &'a Context<'a>,
@@ -30,6 +30,9 @@ pub(super) struct Root<'a> {
     /// The work of all first-order rounds, and what it must reach before the next proof.
     spent: u64,
     next_proof: u64,
+    /// What the best route of the last beam earned, and the width of the next.
+    richest: f64,
+    width: usize,
     /// Whether the simplex should take over.
     pub ripe: bool,
 }
@@ -45,13 +48,17 @@ impl<'a> Root<'a> {
             margin: FIRST_MARGIN,
             spent: 0,
             next_proof: 0,
+            richest: 0.0,
+            width: tune("WIDTH", 3.0) as usize,
             ripe: false,
         }
     }
 
     /// Whether the next step is a proof.
     fn proof_is_due(&self) -> bool {
-        self.method.rounds >= tune("ROUNDS", 12.0) as u32 && self.spent >= self.next_proof
+        // Prices under which the beam still finds rich routes would prove little.
+        let settled = self.richest < tune("RICH", 1.0) * self.method.link_price() || self.method.rounds > 100;
+        settled && self.method.rounds >= tune("ROUNDS", 8.0) as u32 && self.spent >= self.next_proof
     }
 
     /// The work that the next call to [`Self::run`] may take beyond its budget.
@@ -66,20 +73,24 @@ impl<'a> Root<'a> {
     /// Takes first-order steps for `budget`, or makes the proofs that are due. Returns the work done.
     pub fn run(&mut self, budget: u64, has_plan: bool) -> u64 {
         if self.proof_is_due() {
-            self.next_proof = self.spent + self.spent / 2;
             let mut seconds: f64 = 0.0;
             let work = if self.tools.finder.proves_by_search() { timed(&mut seconds, || self.prove()) } else { 0 };
             self.tools.stats.phases.pricing += seconds;
+            self.next_proof = self.spent + (work / 2).max(self.spent / 8);
             // Only the simplex can tell that there is no plan, or find one that the annealing misses.
             self.ripe |= !self.tools.finder.proves_by_search() || !has_plan && self.method.rounds > 100;
             return work;
         }
         let before = self.spent;
         while self.spent - before < budget && !self.proof_is_due() && !self.context.stop.is_due() {
-            let width = tune("WIDTH", 6.0) as usize;
+            let width = self.width;
             let (added, best, work) =
                 timed(&mut self.tools.stats.phases.pricing, || self.method.grow(&mut self.tools.finder.search, width));
             self.tools.stats.columns += added as u64;
+            self.richest = best;
+            if added < self.context.network().yards().count() / 4 {
+                self.width = (width + 1 + width / 8).min(tune("WIDEST", 128.0) as usize);
+            }
             self.spent += 1000 + work + timed(&mut self.tools.stats.phases.first_order, || self.method.settle());
             if tune("DEBUG", 0.0) > 1.0 && self.method.rounds % 10 == 0 {
                 let r = self.method.relaxation();
@@ -140,27 +151,19 @@ impl<'a> Root<'a> {
             self.bound = self.bound.min(relaxation.bound(context, &ceiling) + margin_cost);
             routes.into_iter().for_each(|route| self.method.add(route, 0.0));
             proven = Some(self.margin);
+            let cheap = used < budget / 16;
             if self.margin == 0.0 {
-                self.ripe = repair < tune("RIPE", 0.02) * self.bound.abs() || self.method.rounds > 200;
+                self.ripe = repair < tune("RIPE", 0.02) * self.bound.abs() || self.method.rounds > 100;
                 break;
             }
-            if repair > 2.0 * margin_cost {
-                // The prices are the weak side.
-                if used < budget / 8 {
-                    self.margin = if self.margin > 2.0 * LAST_MARGIN { self.margin / 2.0 } else { 0.0 };
-                }
-                if used > budget / 64 {
-                    break;
-                }
-                continue;
+            // While the prices are the weak side, a smaller margin gains nothing.
+            if repair > 2.0 * margin_cost && !cheap {
+                break;
             }
-            self.margin = if self.margin > 2.0 * LAST_MARGIN && used > budget / 64 {
-                self.margin * 0.6
-            } else if self.margin > 8.0 * LAST_MARGIN {
-                self.margin / 4.0
-            } else {
-                0.0
-            };
+            self.margin *= if cheap { 0.4 } else { 0.7 };
+            if self.margin < LAST_MARGIN {
+                self.margin = 0.0;
+            }
         }
         work
     }

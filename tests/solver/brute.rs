@@ -124,7 +124,8 @@ impl Case {
             && self.max_length.is_none_or(|most| trains.iter().map(|train| train.time).sum::<f64>() <= most + 1e-9)
             && self.section.iter().all(|part| trains.iter().any(|train| runs_along(&train.path, part)))
             && self.fixed.iter().all(|path| trains.iter().any(|train| train.path == *path));
-        let seats = |pair: usize| self.capacity * trains.iter().filter(|train| train.pairs.contains(&pair)).count() as f64;
+        let seats =
+            |pair: usize| self.capacity * trains.iter().filter(|train| train.pairs.contains(&pair)).count() as f64;
         valid.then(|| self.demand.iter().enumerate().map(|(at, pair)| pair.3 * pair.2.min(seats(at))).sum())
     }
 

@@ -32,7 +32,9 @@ fn every_way_solves_the_small_cases_and_does_what_it_is_told() {
     for (settings, total) in ways().into_iter().zip(totals).filter(|(settings, _)| !settings.annealing) {
         assert_eq!(total.cycle_cuts > 0 && total.detour_cuts > 0, settings.pricer == PricerChoice::Price);
         match settings.branching {
-            Branching::Variable => assert!(total.variable_branches > 0 && total.node_split_branches + total.other_branches == 0),
+            Branching::Variable => {
+                assert!(total.variable_branches > 0 && total.node_split_branches + total.other_branches == 0)
+            }
             Branching::NodeSplit => assert!(total.node_split_branches > 0 && total.other_branches == 0),
             _ => assert!(total.other_branches > 0),
         }
@@ -51,7 +53,8 @@ fn the_dutch_network_has_its_known_optima() {
 
 fn rail_40(gap: f64) -> (Instance, Settings) {
     let mut settings = Settings::default();
-    (settings.alpha, settings.threads, settings.gap, settings.baseline) = (Alpha::new(1.2).unwrap(), Some(3), gap, false);
+    (settings.alpha, settings.threads, settings.gap, settings.baseline) =
+        (Alpha::new(1.2).unwrap(), Some(3), gap, false);
     (Instance::read(concat!(env!("CARGO_MANIFEST_DIR"), "/instances/rail-40")).unwrap(), settings)
 }
 
@@ -60,7 +63,10 @@ fn a_parallel_solve_repeats_exactly() {
     let (instance, settings) = rail_40(0.0);
     let [first, second] = [(); 2].map(|()| Solver::new(&instance, settings.clone()).solve().unwrap());
     assert_optimum(&first, Some(48977.0));
-    assert_eq!((first.lines, first.stats.nodes, first.stats.columns), (second.lines, second.stats.nodes, second.stats.columns));
+    assert_eq!(
+        (first.lines, first.stats.nodes, first.stats.columns),
+        (second.lines, second.stats.nodes, second.stats.columns)
+    );
 }
 
 #[test]

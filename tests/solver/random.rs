@@ -70,6 +70,7 @@ prop_compose! {
 
 fn solve(case: &Case, mut settings: Settings, alpha: f64, shortest: bool) -> Solution {
     settings.alpha = Alpha::new(alpha).unwrap();
+    settings.time_limit = Some(10.0);
     settings.routes = shortest.then_some(RouteSet::Shortest);
     Solver::new(&case.instance(), settings).solve().unwrap()
 }
@@ -87,7 +88,13 @@ fn every_way_reaches(case: &Case, alpha: f64, shortest: bool, optimum: Option<f6
 
 fn seeded(cases: u32) -> ProptestConfig {
     let cases = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(cases);
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(1998), failure_persistence: None, max_shrink_iters: 200, ..ProptestConfig::default() }
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1998),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..ProptestConfig::default()
+    }
 }
 
 proptest! {
