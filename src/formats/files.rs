@@ -40,15 +40,15 @@ pub(super) fn write_folder(folder: &Path, files: &[(&str, String)]) -> Result<()
     written
 }
 
-/// The letters with which a spreadsheet takes a cell for a formula.
-pub(super) const FORMULA_SIGNS: [char; 4] = ['=', '+', '-', '@'];
+/// Whether a cell could be taken for a formula, a comment or a quotation, after any apostrophes.
+pub(super) fn needs_apostrophe(cell: &str) -> bool {
+    cell.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '#', '"'])
+}
 
 /// A table as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe, which reading drops.
 pub(crate) fn csv_text(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    let as_text = |cell: String| {
-        let formula = cell.trim_start_matches('\'').starts_with(FORMULA_SIGNS) && cell.parse::<f64>().is_err();
-        if formula { format!("'{cell}") } else { cell }
-    };
+    let as_text =
+        |cell: String| if needs_apostrophe(&cell) && cell.parse::<f64>().is_err() { format!("'{cell}") } else { cell };
     let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
     // Writing to memory cannot fail.
     let _ = writer.write_record(header);

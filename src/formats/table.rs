@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use csv::StringRecord;
 
-use super::files::FORMULA_SIGNS;
+use super::files::needs_apostrophe;
 use super::number::{self, Decimal, Reading};
 use super::text::Text;
 use crate::Error;
@@ -57,7 +57,7 @@ fn clean(cell: &str) -> &str {
     let cell = cell.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}'));
     let unquoted = cell.strip_prefix("=\"").or(cell.strip_prefix('"')).and_then(|rest| rest.strip_suffix('"'));
     let cell = unquoted.filter(|inner| !inner.contains('"')).map_or(cell, str::trim);
-    cell.strip_prefix('\'').filter(|rest| rest.trim_start_matches('\'').starts_with(FORMULA_SIGNS)).unwrap_or(cell)
+    cell.strip_prefix('\'').filter(|rest| needs_apostrophe(rest)).unwrap_or(cell)
 }
 
 /// Shows `visit` each record that is not blank, with its line, for as long as it returns true.
