@@ -14,7 +14,9 @@ fn network(stations: &str, links: &str, demand: &str, settings: &str) -> Instanc
 fn travelers_are_split_evenly_over_all_shortest_paths() {
     // Three paths from A to E tie, two of them over A–B; 0.1 + 0.2 ties with 0.3.
     let instance = network("", "A,B,0.1\nB,E,0.2\nB,C,0.1\nC,E,0.1\nA,E,0.3\n", "A,E,300\n", "capacity = 100");
-    for (link, (load, trains)) in instance.links().iter().zip([(200.0, 2), (100.0, 1), (100.0, 1), (100.0, 1), (100.0, 1)]) {
+    for (link, (load, trains)) in
+        instance.links().iter().zip([(200.0, 2), (100.0, 1), (100.0, 1), (100.0, 1), (100.0, 1)])
+    {
         assert!((link.load - load).abs() < 1e-9, "{link:?}");
         assert_eq!((link.min_freq, link.max_freq), (trains, trains));
     }

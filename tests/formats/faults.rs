@@ -71,7 +71,9 @@ fn faults_in_plans_are_named() {
 
 #[test]
 fn input_past_a_limit_is_refused() {
-    let rows = |header: &str, count: usize, row: fn(usize) -> String| header.to_owned() + &(0..count).map(row).collect::<String>();
+    let rows = |header: &str, count: usize, row: fn(usize) -> String| {
+        header.to_owned() + &(0..count).map(row).collect::<String>()
+    };
     let base = [NATIVE[0], ("demand.csv", "from,to,travelers\n")];
     let cases = [
         (rows("from,to,time\n", 5_000, |at| format!("{at},{},1\n", at + 1)), "more than 5000 stations"),

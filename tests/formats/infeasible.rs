@@ -16,7 +16,7 @@ fn causes_name_the_link_the_station_or_the_rule() {
         ("links.csv", "from,to,time,frequency\nA,B,1,1\nB,Kö,1,1\nB,D,1,1\n", "station B is no yard", 1),
         ("links.csv", "from,to,time,frequency\nA,B,1,5\nB,Kö,1,1\nB,D,1,1\n", "at most 2 together", 3),
         ("stations.csv", "id,yard\nA,1\nB,1\nKö,1\nD,0\n", "link B–D needs trains", 1),
-        ("instance.toml", "capacity = 1\nrules.max_train_km = 40", "max_train_km is 40", 2),
+        ("instance.toml", "capacity = 1\nrules.max_train_km = 40", "max_train_km is 40", 1),
         ("instance.toml", "capacity = 1\nrules.max_route_time = 18", "link B–D needs trains", 1),
     ];
     for (name, content, words, change) in cases {
@@ -51,11 +51,15 @@ fn extend(path: &mut Vec<usize>, used: [u32; 6], yards: &[bool], routes: &mut Ve
 /// The trains on each link in every plan.
 fn all_plans(yards: &[bool]) -> std::collections::HashSet<[u32; 6]> {
     let mut routes = Vec::new();
-    (0..yards.len()).filter(|&first| yards[first]).for_each(|first| extend(&mut vec![first], [0; 6], yards, &mut routes));
+    (0..yards.len())
+        .filter(|&first| yards[first])
+        .for_each(|first| extend(&mut vec![first], [0; 6], yards, &mut routes));
     let (mut plans, mut open) = (std::collections::HashSet::from([[0; 6]]), vec![[0; 6]]);
     while let Some(plan) = open.pop() {
         let larger = routes.iter().map(|route| std::array::from_fn(|link| plan[link] + route[link]));
-        open.extend(larger.filter(|plan: &[u32; 6]| plan.iter().all(|&trains| trains <= MOST_TRAINS) && plans.insert(*plan)));
+        open.extend(
+            larger.filter(|plan: &[u32; 6]| plan.iter().all(|&trains| trains <= MOST_TRAINS) && plans.insert(*plan)),
+        );
     }
     plans
 }

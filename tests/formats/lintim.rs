@@ -11,7 +11,10 @@ pub const LINTIM: [(&str, &str); 11] = [
         "setting-name; setting-value\ninclude; \"../Global.cnf\"\nperiod_length; 300 # tenths\n\
          time_units_per_minute; 10\ninclude_if_exists; \"After-Config.cnf\"\n",
     ),
-    ("basis/Stop.giv", "# stop-id; short-name; long-name; x; y\n5; a; Alt; 0; 0\n6; b; Berg; 1; 0\n7; c; Cap; 2; 0\n8; d; Dom; 1; 1\n"),
+    (
+        "basis/Stop.giv",
+        "# stop-id; short-name; long-name; x; y\n5; a; Alt; 0; 0\n6; b; Berg; 1; 0\n7; c; Cap; 2; 0\n8; d; Dom; 1; 1\n",
+    ),
     ("basis/Edge.giv", "# edges\n11; 5; 6; 1.500; 10; 20\n12; 7; 6; 2; 20; 40\n14; 6; 8; 3; 30; 30\n"),
     ("basis/Load.giv", "11; 100; 2; 2\n12; 50; 1; 2\n14; 0; 1; 2\n"),
     ("basis/OD.giv", "5; 5; 0\n5; 7; 100\n7; 5; 90\n5; 8; 20\n7; 8; 500\n"),
@@ -39,7 +42,12 @@ fn a_data_set_is_read_from_its_folder_or_its_basis() {
 
 #[test]
 fn the_config_picks_the_ride_time() {
-    let rules = [("AVERAGE_DRIVING_TIME", 3.0), ("MINIMAL_DRIVING_TIME", 2.0), ("MAXIMAL_DRIVING_TIME", 4.0), ("EDGE_LENGTH", 0.2)];
+    let rules = [
+        ("AVERAGE_DRIVING_TIME", 3.0),
+        ("MINIMAL_DRIVING_TIME", 2.0),
+        ("MAXIMAL_DRIVING_TIME", 4.0),
+        ("EDGE_LENGTH", 0.2),
+    ];
     for (rule, time) in rules {
         let setting = format!("ean_model_weight_drive; \"{rule}\"");
         assert_eq!(read(&LINTIM, &[("basis/After-Config.cnf", &setting)]).unwrap().links()[1].time, time);
@@ -78,7 +86,8 @@ fn plans_are_written_with_the_original_ids() {
     let plan = Plan::new(instance.pool().iter().map(|route| lineplan::Line::new(route.clone(), 1)));
     let out = folder(&[], &[]);
     plan.write_lintim(&out, &instance).unwrap();
-    let rows = |name: &str| std::fs::read_to_string(out.path().join(name)).unwrap().split_once('\n').unwrap().1.to_owned();
+    let rows =
+        |name: &str| std::fs::read_to_string(out.path().join(name)).unwrap().split_once('\n').unwrap().1.to_owned();
     assert_eq!(rows(LINTIM[10].0), "1; 1; 11; 1\n1; 2; 12; 1\n2; 1; 11; 1\n2; 2; 14; 1\n");
     assert_eq!(rows("basis/Pool.giv"), "1; 1; 11\n1; 2; 12\n2; 1; 11\n2; 2; 14\n");
     assert_eq!(rows("basis/Pool-Cost.giv"), "1; 3.500000; 77.000000\n2; 4.500000; 50.325000\n");

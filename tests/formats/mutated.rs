@@ -13,8 +13,28 @@ pub const TNDP: [(&str, &str); 3] = [
 ];
 
 const PIECES: [&[u8]; 22] = [
-    b"", b",", b";", b"\t", b"\n", b"\r", b"\"", b"#", b"-", b"0", b"1", b".", b"1e308", b"4294967295", b"nan", b"\0",
-    b"\xff\xfe", b"\xc3", b"[", b"A", b"11", b" ",
+    b"",
+    b",",
+    b";",
+    b"\t",
+    b"\n",
+    b"\r",
+    b"\"",
+    b"#",
+    b"-",
+    b"0",
+    b"1",
+    b".",
+    b"1e308",
+    b"4294967295",
+    b"nan",
+    b"\0",
+    b"\xff\xfe",
+    b"\xc3",
+    b"[",
+    b"A",
+    b"11",
+    b" ",
 ];
 
 /// Each edit picks a file and a position, and puts a piece in place of a few bytes.

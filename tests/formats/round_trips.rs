@@ -20,14 +20,17 @@ fn the_native_format_keeps_everything() {
         let out = folder(&[], &[]);
         instance.write(&out).unwrap();
         let again = Instance::read(&out).unwrap();
-        assert_eq!((again.hash(), again.stations(), again.name()), (instance.hash(), instance.stations(), instance.name()));
+        assert_eq!(
+            (again.hash(), again.stations(), again.name()),
+            (instance.hash(), instance.stations(), instance.name())
+        );
         assert_refused(instance.write(&out), &["exists already"]);
     }
 }
 
 #[test]
 fn native_to_lintim_and_back_keeps_the_optimum() {
-    let turn = "capacity = 1000\nrules.forbidden_turns = [['A', 'B', 'Kö']]";
+    let turn = "capacity = 1000\nrules.forbidden_turns = [['Kö', 'B', 'D']]";
     let fine = "from,to,time\nA,B,10.384615\nB,Kö,0.1\nB,D,3\n";
     for changes in [vec![], vec![("instance.toml", turn)], vec![("links.csv", fine)]] {
         let instance = read(&NATIVE, &changes).unwrap();
@@ -36,6 +39,7 @@ fn native_to_lintim_and_back_keeps_the_optimum() {
         Instance::read(&there).unwrap().write(&back).unwrap();
         let again = Instance::read(&back).unwrap();
         assert!(optimum(&instance).is_some());
+        assert_eq!(again.rules(), instance.rules());
         assert_eq!((again.links(), optimum(&again)), (instance.links(), optimum(&instance)));
     }
     let notes = read(&NATIVE, &[("instance.toml", RULES)]).unwrap().write_lintim(folder(&[], &[]), None).unwrap();
