@@ -74,8 +74,15 @@ fn json_lines(text: &Text) -> Result<Vec<ListedLine>, Error> {
     #[derive(Deserialize)]
     struct WrittenLine {
         stations: Vec<Id>,
+        #[serde(deserialize_with = "whole")]
         frequency: u32,
         cars: Option<u32>,
+    }
+    /// Scripts often write a solver's 2 as 2.0.
+    fn whole<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
+        let value = f64::deserialize(deserializer)?;
+        let fault = || serde::de::Error::custom(format_args!("the frequency {value:?} is no whole number of trains"));
+        Some(value as u32).filter(|&trains| f64::from(trains) == value).ok_or_else(fault)
     }
     const SHAPE: &str = r#"a plan is {"lines": [{"stations": ["A", "B"], "frequency": 1}]}"#;
     let written: Written =

@@ -137,6 +137,22 @@ pub(super) fn no_header(text: &Text, heads: &[Head], columns: &[Column]) -> Stri
     }
 }
 
+/// Refuses a header, even in a comment, that has `columns` in another order than the one in which they are read.
+fn check_order(text: &Text, columns: &[Column]) -> Result<(), Error> {
+    let names: Vec<&str> = columns.iter().map(|column| column.name).collect();
+    let own: Vec<String> = names.iter().copied().map(header_key).collect();
+    for (line, number) in text.content.lines().take(HEADER_ROWS).zip(1..) {
+        let keys: Vec<String> = line.split(DELIMITERS.map(char::from)).take(own.len()).map(header_key).collect();
+        if keys != own && own.iter().all(|key| keys.contains(key)) {
+            return Err(text
+                .place
+                .line(number)
+                .error(format_args!("the columns must stand in the order {}", names.join("; "))));
+        }
+    }
+    Ok(())
+}
+
 pub(super) struct Table {
     text: Text,
     delimiter: u8,
@@ -192,6 +208,7 @@ impl Table {
 
     /// A table as LinTim writes it: `columns` in this order, semicolons, and comments after `#`.
     pub fn positional(mut text: Text, columns: &[Column]) -> Result<Self, Error> {
+        check_order(&text, columns)?;
         if text.content.contains('#') {
             let mut bare = String::with_capacity(text.content.len());
             for line in text.content.lines() {

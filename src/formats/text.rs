@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::Error;
 use crate::instance::Place;
@@ -55,10 +55,10 @@ impl Text {
                         );
                     }
                 },
-                None => String::from_utf8(bytes).unwrap_or_else(|error| {
-                    notes.push(place.says(format_args!("not {}, so it is read as Windows-1252", UTF_8.name())));
-                    WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
-                }),
+                None => String::from_utf8(bytes).or_else(|error| {
+                    notes.push(place.says("not UTF-8, so it is read as Windows-1252"));
+                    windows_1252(&place, &error)
+                })?,
             };
         // Old editors end a file with Ctrl-Z, and some pad it with zeros.
         content.truncate(content.trim_end_matches(['\x1A', '\0']).len());
@@ -78,6 +78,20 @@ impl Text {
     pub fn place_of(&self, offset: usize) -> Place {
         self.place.line(1 + self.content.bytes().take(offset).filter(|&byte| byte == b'\n').count())
     }
+}
+
+/// Bytes that are no UTF-8, unless most of their accented letters are: that is a mix, which no decoding mends.
+fn windows_1252(place: &Place, error: &std::string::FromUtf8Error) -> Result<String, Error> {
+    let bytes = error.as_bytes();
+    let sound: usize =
+        bytes.utf8_chunks().map(|chunk| chunk.valid().bytes().filter(|byte| !byte.is_ascii()).count()).sum();
+    if sound > bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum() {
+        let line = 1 + bytes[..error.utf8_error().valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
+        return Err(place
+            .line(line)
+            .error("the file is UTF-8 but for a letter here: type it again, and save as UTF-8"));
+    }
+    Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())
 }
 
 /// UTF-16 without a byte-order mark has a zero in every other byte of plain letters.

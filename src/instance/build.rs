@@ -163,6 +163,11 @@ pub(crate) fn unknown_station(place: &Place, id: &str, known: &[&Station]) -> Er
     let named = known.iter().find(|station| station.name.as_deref() == Some(id));
     let hint = match (named, nearest(id, known.iter().map(|station| station.id.as_str()))) {
         (Some(station), _) => format!("that is the name of {}, so write this id", quoted(&station.id)),
+        (None, Some(near))
+            if [id, near].iter().any(|id| id.contains(|letter| ('\u{300}'..='\u{36f}').contains(&letter))) =>
+        {
+            format!("the nearest id is {}; one of them has an accent apart from its letter: copy the id", quoted(near))
+        }
         (None, Some(near)) => format!("the nearest id is {}. Correct it, or add the station", quoted(near)),
         (None, None) => "add it".into(),
     };

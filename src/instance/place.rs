@@ -56,7 +56,11 @@ pub(crate) fn quoted(text: &str) -> String {
 pub(crate) fn nearest<'a>(text: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let key = |text: &str| text.chars().take(LONGEST_QUOTE).collect::<String>().to_lowercase();
     let text = key(text);
-    candidates.into_iter().min_by_key(|candidate| strsim::osa_distance(&text, &key(candidate)))
+    // A spreadsheet writes the id 1 as 1.0.
+    let same_number = |candidate: &str| text.parse::<f64>().is_ok_and(|number| candidate.parse() == Ok(number));
+    candidates
+        .into_iter()
+        .min_by_key(|candidate| (!same_number(candidate), strsim::osa_distance(&text, &key(candidate))))
 }
 
 /// A count with its noun, which takes an s in the plural.

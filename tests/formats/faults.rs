@@ -6,7 +6,8 @@ use super::*;
 
 #[test]
 fn faults_in_tables_are_named() {
-    let cases: [(&str, &str, &[&str]); 22] = [
+    let cases: [(&str, &str, &[&str]); 23] = [
+        ("links.csv", "from,to,time\nB,Ko\u{308},2\n", &["accent apart from its letter"]),
         ("links.csv", "from,to,time\nA,B,1\n\nB,Ko,2\n", &["links.csv, line 4", "'Ko'", "nearest id is 'Kö'"]),
         ("links.csv", "from,to,time\nA,B,1\nB,A,2\n", &["line 3", "time 2 here, but 1 in line 2"]),
         ("links.csv", "from,to,time\nA,A,1\n", &["line 2", "to itself"]),
@@ -36,6 +37,13 @@ fn faults_in_tables_are_named() {
 }
 
 #[test]
+fn a_mix_of_encodings_is_refused() {
+    let folder = folder(&NATIVE, &[]);
+    std::fs::write(folder.path().join("stations.csv"), [NATIVE[1].1.as_bytes(), b"E,M\xfcnster,1\n"].concat()).unwrap();
+    assert_refused(Instance::read(&folder), &["stations.csv, line 6", "UTF-8"]);
+}
+
+#[test]
 fn faults_in_settings_and_rules_are_named() {
     let cases: [(&str, &[&str]); 9] = [
         ("capcity = 5", &["instance.toml, line 2", "capcity", "capacity"]),
@@ -56,7 +64,8 @@ fn faults_in_settings_and_rules_are_named() {
 #[test]
 fn faults_in_plans_are_named() {
     let instance = read(&NATIVE, &[]).unwrap();
-    let cases: [(&str, &[&str]); 6] = [
+    let cases: [(&str, &[&str]); 7] = [
+        (r#"{"lines": [{"stations": ["A", "B"], "frequency": 1.5}]}"#, &["1.5 is no whole number"]),
         ("line,frequency,station\n1,1,A\n1,2,B\n", &["line 3", "frequency 2 here, but 1"]),
         ("line,frequency,station\n1,1,A\n", &["fewer than two"]),
         ("line,frequency,station\n1,,A\n1,,B\n", &["no frequency"]),

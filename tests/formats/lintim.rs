@@ -66,7 +66,8 @@ fn stops_loads_and_the_global_config_may_be_missing() {
 
 #[test]
 fn what_is_not_supported_is_said() {
-    let cases: [(&str, &str, &[&str]); 7] = [
+    let cases: [(&str, &str, &[&str]); 8] = [
+        ("basis/OD.giv", "# customers; left-stop-id; right-stop-id\n5; 6; 7\n", &["line 1", "in the order"]),
         ("basis/After-Config.cnf", "ptn_is_undirected; false", &["After-Config.cnf, line 1", "only undirected"]),
         ("basis/After-Config.cnf", "include; Config.cnf", &["includes itself"]),
         ("basis/Edge.giv", "11; 5; 6; 1; 1; 1\n12; 6; 5; 1; 1; 1\n", &["line 2", "parallel to edge 11"]),
