@@ -33,8 +33,8 @@ impl Browser {
             names.iter().flat_map(|name| places.iter().map(move |at| at.join(name))).find(|it| it.is_file())
         else {
             // Past the test harness, which would swallow the message.
-            writeln!(std::io::stderr(), "skipped: no chromium on the PATH, so the page is not tested in a browser")
-                .unwrap();
+            let _ =
+                writeln!(std::io::stderr(), "skipped: no chromium on the PATH, so the page is not tested in a browser");
             return None;
         };
         let folder = tempfile::tempdir().unwrap();

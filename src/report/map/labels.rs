@@ -15,6 +15,10 @@ const CELL: f64 = 3.0;
 /// What it costs to cover a square with a line in it, and one with a station or a name.
 const LINE: u32 = 6;
 const TAKEN: u32 = 10_000;
+/// What it costs to stand close to another station.
+const MISTAKABLE: u32 = 60;
+/// No name reaches further from its station.
+const REACH: f64 = 300.0;
 
 /// A name in a box.
 #[derive(Default)]
@@ -92,6 +96,8 @@ pub(super) fn place(scene: &Scene, points: &[Point], radii: &[f64], widths: &[f6
     let mut order: Vec<usize> = (0..points.len()).collect();
     order.sort_by(|&a, &b| radii[b].total_cmp(&radii[a]));
     let label = |station: usize| {
+        let near = |&other: &usize| other != station && (points[other] - points[station]).length() < REACH;
+        let others: Vec<usize> = (0..points.len()).filter(near).collect();
         let mut best = (u32::MAX, Label::default());
         for (rows, half) in settings(&scene.labels[station]) {
             for (distance, extra) in [(3.5, 0), (9.0, 30), (16.0, 120)] {
@@ -105,7 +111,13 @@ pub(super) fn place(scene: &Scene, points: &[Point], radii: &[f64], widths: &[f6
                     let side = |part: f64| (part * 2.0).clamp(-1.0, 1.0);
                     let corner = Point::new(side(outward.x) * half.x, side(outward.y) * half.y);
                     let middle = points[station] + outward * (radii[station] + distance) + corner;
-                    let cost = least + canvas.cost(middle, half);
+                    // A name that is nearly as close to another station could be taken for that one's.
+                    let mistakable = others.iter().any(|&other| {
+                        let apart = points[other] - middle;
+                        let gap = Point::new((apart.x.abs() - half.x).max(0.0), (apart.y.abs() - half.y).max(0.0));
+                        gap.length() - radii[other] < distance + 8.0
+                    });
+                    let cost = least + canvas.cost(middle, half) + if mistakable { MISTAKABLE } else { 0 };
                     if cost < best.0 {
                         best = (cost, Label { rows: rows.clone(), middle, half, crowded: cost >= TAKEN });
                     }
