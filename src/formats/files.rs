@@ -34,7 +34,10 @@ pub(super) fn write_folder(folder: &Path, files: &[(&str, String)]) -> Result<()
         for (name, _) in files {
             let path = folder.join(name);
             let _ = std::fs::remove_file(&path);
-            let _ = path.parent().filter(|parent| !existed || *parent != folder).map(std::fs::remove_dir);
+            let _ = path.parent().filter(|parent| *parent != folder).map(std::fs::remove_dir);
+        }
+        if !existed {
+            let _ = std::fs::remove_dir(folder);
         }
     }
     written

@@ -1,6 +1,7 @@
 //! The one tolerant reader of tables, under all formats.
 
 use std::cell::OnceCell;
+use std::io::Read;
 
 use csv::StringRecord;
 
@@ -13,7 +14,7 @@ use crate::instance::{Place, counted, quoted, some_of};
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// The rows in which a header is looked for.
 const HEADER_ROWS: usize = 30;
-const MAX_LINE_BYTES: usize = 1 << 20;
+const MAX_ROW_BYTES: usize = 1 << 20;
 
 /// A column that a reader knows.
 #[derive(Debug, Clone, Copy)]
@@ -54,6 +55,9 @@ fn header_key(header: &str) -> String {
 
 /// A cell without the spaces and quotes around it, and without the marks that keep it text in a spreadsheet.
 fn clean(cell: &str) -> &str {
+    if [cell.bytes().next(), cell.bytes().next_back()].iter().flatten().all(u8::is_ascii_alphanumeric) {
+        return cell;
+    }
     let cell = cell.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}'));
     let unquoted = cell.strip_prefix("=\"").or(cell.strip_prefix('"')).and_then(|rest| rest.strip_suffix('"'));
     let cell = unquoted.filter(|inner| !inner.contains('"')).map_or(cell, str::trim);
@@ -67,18 +71,26 @@ fn records(
     mut visit: impl FnMut(usize, &StringRecord) -> Result<bool, Error>,
 ) -> Result<(), Error> {
     let bytes = text.content.as_bytes();
-    let mut reader =
-        csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(bytes);
+    let mut options = csv::ReaderBuilder::new();
+    // The reader sees only one row's allowance at a time, so an open quote cannot copy the whole file.
+    let mut reader = options.has_headers(false).flexible(true).delimiter(delimiter).from_reader(bytes.take(0));
     let mut record = StringRecord::new();
-    while reader.read_record(&mut record).map_err(|error| text.place.error(error))? {
-        let (byte, line) = record.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
+    loop {
+        let (byte, line) = (reader.position().byte() as usize, reader.position().line() as usize);
         // The position is that before any empty lines.
-        let line = line + bytes[byte..].iter().take_while(|&&byte| byte == b'\n').count();
-        if record.iter().any(|cell| !clean(cell).is_empty()) && !visit(line, &record)? {
-            break;
+        let empty = bytes[byte..].iter().take_while(|&&byte| byte == b'\n').count();
+        let line = line + empty;
+        reader.get_mut().set_limit((empty + MAX_ROW_BYTES) as u64);
+        let read = reader.read_record(&mut record);
+        if reader.get_ref().limit() == 0 {
+            let mend = "close any quote that is open, and give one row a line";
+            return Err(text.place.line(line).error(format_args!("the row is longer than the limit of 1 MB: {mend}")));
+        }
+        let more = read.map_err(|error| text.place.error(error))?;
+        if !more || record.iter().any(|cell| !clean(cell).is_empty()) && !visit(line, &record)? {
+            return Ok(());
         }
     }
-    Ok(())
 }
 
 /// A row near the top of a file, under one delimiter.
@@ -90,9 +102,6 @@ pub(super) struct Head {
 
 /// The first rows of a file under each delimiter, by line.
 pub(super) fn heads(text: &Text) -> Result<Vec<Head>, Error> {
-    if let Some(line) = text.content.split('\n').position(|line| line.len() > MAX_LINE_BYTES) {
-        return Err(text.place.line(line + 1).error("the line is longer than the limit of 1 MB: give one row a line"));
-    }
     let mut heads = Vec::new();
     for delimiter in DELIMITERS {
         let enough = heads.len() + HEADER_ROWS;
