@@ -113,6 +113,9 @@ pub struct SolverArgs {
     /// How a fractional node is divided
     #[arg(long, value_enum, default_value_t, help_heading = "Method")]
     pub branching: Branching,
+    /// Do not search for plans by annealing
+    #[arg(long, help_heading = "Method")]
+    pub no_annealing: bool,
     #[command(flatten, next_help_heading = "Cost model")]
     pub cost: CostOptions,
 }
@@ -128,6 +131,7 @@ impl SolverArgs {
         settings.method = self.method;
         settings.pricer = self.pricer;
         settings.branching = self.branching;
+        settings.annealing = !self.no_annealing;
         settings.cost = self.cost.clone();
         settings
     }

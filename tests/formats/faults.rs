@@ -89,7 +89,7 @@ fn input_past_a_limit_is_refused() {
         (rows("from,to,time\n", 101, |at| format!("hub,{at},1\n")), "more than 100 links at station 'hub'"),
         (rows("from,to,time\n", 1 << 20, |_| ",,".into()), "longer than the limit"),
         (rows("from,to,time\n\"", 1 << 18, |_| "A,B,1\n".into()), "line 2: the row is longer"),
-("from,to,time,load\nA,B,1,1e12\n".into(), "give a larger capacity"),
+        ("from,to,time,load\nA,B,1,1e12\n".into(), "give a larger capacity"),
     ];
     for (links, words) in cases {
         assert_refused(read(&base, &[("links.csv", &links)]), &[words]);
