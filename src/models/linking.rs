@@ -4,7 +4,7 @@
 //! the result is an allowed route. The thesis links only whole lines of equal frequency; linking
 //! single trains includes that.
 
-use lineplan_lp::{IntegerEnd, IntegerOptions, Stop};
+use lineplan_lp::{IntegerOptions, Stop};
 use lineplan_pricing::Route;
 
 use super::{enumerate, listed};
@@ -15,6 +15,8 @@ use crate::{Error, Line, Plan};
 const MOST_RIDES: usize = 150_000;
 /// The nodes that the exact search may take.
 const NODE_LIMIT: u32 = 200;
+/// A linking is the best when the bound is within this share of its value.
+const TOLERANCE: f64 = 1e-7;
 
 /// A linked plan.
 #[derive(Debug, Clone)]
@@ -54,7 +56,7 @@ pub(crate) fn link(problem: &Problem<'_>, plan: &Plan, stop: &Stop) -> Result<Li
         if value > best.value {
             (best.plan, best.value) = (found, value);
         }
-        best.proven = outcome.end == IntegerEnd::Solved;
+        best.proven = outcome.best.bound.is_some_and(|bound| bound * problem.unit() <= best.value * (1.0 + TOLERANCE));
     }
     Ok(best)
 }

@@ -91,15 +91,6 @@ impl Rounds<'_> {
         Ok(())
     }
 
-    /// The frequencies of the best plan, as values of `columns` variables. HiGHS fills in the travelers.
-    fn start(&self, columns: usize) -> Option<Vec<f64>> {
-        let mut values = vec![0.0; columns];
-        for line in self.job.findings().best.as_ref()?.0.lines() {
-            values[self.routes.binary_search(&line.route).ok()?] += f64::from(line.frequency);
-        }
-        Some(values)
-    }
-
     /// Solves the relaxation once. Says whether another round can do better.
     fn round(&mut self) -> Result<bool, Error> {
         let (job, routes, started) = (self.job, self.routes, Instant::now());
@@ -113,7 +104,7 @@ impl Rounds<'_> {
             threads: job.settings.thread_count(),
             seed: job.settings.seed,
             node_limit: (self.scope == Scope::SomeRoutes).then_some(SEARCH_LIMITS.1),
-            start: self.start(program.column_count()),
+            ..IntegerOptions::default()
         };
         let nodes_before = job.findings().stats.nodes;
         let report = |progress: &IntegerProgress| {
