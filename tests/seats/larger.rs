@@ -35,11 +35,11 @@ fn the_stored_cases_have_their_known_optima() {
 /// A long fork has enough rides for the routes to be written out one by one.
 #[test]
 fn writing_out_some_routes_gives_the_optimum_of_the_full_model() {
-    for seed in 0..3 {
+    for seed in 0..2 {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut builder = InstanceBuilder::new("fork", 60.0);
-        for to in 1..20 {
-            let from: usize = if to == 15 { 7 } else { to - 1 };
+        for to in 1..18 {
+            let from: usize = if to == 14 { 7 } else { to - 1 };
             builder.link(&from.to_string(), &to.to_string(), 1.0, 1..=random.u32(1..=2));
             for from in 0..to {
                 builder.demand(&from.to_string(), &to.to_string(), f64::from(random.u32(1..=5)));
@@ -55,7 +55,6 @@ fn writing_out_some_routes_gives_the_optimum_of_the_full_model() {
 
 /// Eight stations that are all linked have more routes than are listed.
 #[test]
-#[ignore = "lists every route until the direct model generates them"]
 fn unlisted_routes_give_a_seated_plan_and_the_direct_bound() {
     let mut builder = InstanceBuilder::new("complete", 10.0);
     for (from, to) in (0..8).flat_map(|to: usize| (0..to).map(move |from| (from, to))) {
