@@ -34,6 +34,7 @@ pub(super) fn positions(scene: &Scene, spacing: f64) -> Vec<Point> {
     let least = (high - low).length() / (4.0 * points.len() as f64).min(200.0);
     let typical = lengths.get(lengths.len() / 2).map_or(0.0, |&median| median).max(least).max(f64::MIN_POSITIVE.sqrt());
     points.iter_mut().for_each(|point| *point = (*point - low) * (spacing / typical));
+    shorten(&mut points, &links, 3.0 * spacing);
     spread(&mut points, &rooms, &links, spacing);
     points
 }
@@ -126,6 +127,20 @@ fn upright(points: Vec<Point>) -> Vec<Point> {
     let moment = points.iter().fold(Point::default(), |sum, &point| sum + doubled(point - middle));
     let axis = Point::towards(moment.angle() / 2.0);
     points.into_iter().map(|point| Point::new(point.dot(axis.right()), point.dot(axis))).collect()
+}
+
+/// Draws the ends of links beyond `longest` together, while all links keep their bearings and the others their
+/// lengths as well as they can. A few long links would otherwise leave the rest of the map tiny.
+fn shorten(points: &mut [Point], links: &[Ends], longest: f64) {
+    let along = |&(a, b): &Ends| points[b] - points[a];
+    let wanted: Vec<Point> = links.iter().map(along).map(|along| along.unit() * along.length().min(longest)).collect();
+    for _ in 0..(1_000_000 / links.len().max(1)).min(2_000) {
+        for (&(a, b), &wanted) in links.iter().zip(&wanted) {
+            let excess = (points[b] - points[a] - wanted) * 0.25;
+            points[a] += excess;
+            points[b] += excess * -1.0;
+        }
+    }
 }
 
 /// Moves crowded stations away from each other and from links that pass by, and no others.
