@@ -23,6 +23,10 @@ pub(super) fn read(path: &Path) -> Result<Vec<Solution>, Error> {
     let unfit = |fault: &dyn std::fmt::Display| {
         text.place.error(format_args!("{fault}; give the JSON that solve or compare writes with --json or --out"))
     };
+    // The only thing that decoding assumes is a code page, and a result is never written in one.
+    if !text.notes.is_empty() {
+        return Err(text.place.error("this result was saved again in a legacy code page: save it as UTF-8"));
+    }
     if !text.content.trim_start().starts_with('{') {
         return Err(unfit(&if text.content.trim().is_empty() {
             "the file is empty"

@@ -114,10 +114,21 @@ fn bad_results_are_refused_with_their_cause() {
         fs::write(folder.path().join("result.json"), content).unwrap();
         refused(folder.path(), "report result.json --out page.html", words);
     }
+    fs::write(folder.path().join("result.json"), b"{\"instance\": \"Z\xfcrich\"}").unwrap();
+    refused(folder.path(), "report result.json --out page.html", "UTF-8");
     refused(folder.path(), "report missing.json --out page.html", "missing.json");
     assert!(!folder.path().join("page.html").exists());
 
     fs::write(folder.path().join("result.html"), good.to_string()).unwrap();
     refused(folder.path(), "report result.html --out ./result.html", "one of the results");
     refused(folder.path(), "report result.html --out result.json", "report.html");
+}
+
+/// The file was written by version 0.1.0. Never write it anew: it stands for the results that users have stored.
+#[test]
+fn a_result_of_the_first_version_still_opens() {
+    let report = Report::read([concat!(env!("CARGO_MANIFEST_DIR"), "/tests/page/stored-0.1.0.json")]).unwrap();
+    assert_eq!(column(&report.csv(), "objective"), ["84272"]);
+    assert_eq!(column(&report.csv(), "baseline"), ["82025"]);
+    assert!(file(&report, "map.svg").contains("Maastricht"));
 }
