@@ -7,7 +7,7 @@ use super::study::{Study, routes};
 use crate::{Milestone, Model, RouteSet, Solution};
 
 /// The edges of the plot within the drawing of 560 by 340.
-const LEFT: f64 = 84.0;
+const LEFT: f64 = 94.0;
 const RIGHT: f64 = 540.0;
 const TOP: f64 = 40.0;
 const BOTTOM: f64 = 290.0;
