@@ -24,8 +24,7 @@ impl Watcher {
     pub fn new(quiet: bool) -> Self {
         let live =
             (!quiet && std::io::stderr().is_terminal()).then(ProgressBar::new_spinner).filter(|line| !line.is_hidden());
-        if let (Some(line), Ok(style)) = (&live, ProgressStyle::with_template("{spinner} {elapsed_precise} {wide_msg}"))
-        {
+        if let (Some(line), Ok(style)) = (&live, ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")) {
             line.set_style(style);
             line.enable_steady_tick(REDRAW);
         }
@@ -43,14 +42,14 @@ impl Observer for Watcher {
             return;
         }
         let state = format!(
-            "α {}, {} routes: nodes {}, columns {}, best plan {}, bound {}, gap {}",
+            "α {}, {} routes: best plan {}, bound {}, gap {}, nodes {}, columns {}",
             progress.alpha,
             word(progress.routes),
-            progress.stats.nodes,
-            progress.stats.columns,
             maybe(progress.objective, number),
             maybe(progress.bound, number),
-            maybe(progress.gap, percent)
+            maybe(progress.gap, percent),
+            progress.stats.nodes,
+            progress.stats.columns
         );
         match &self.live {
             Some(line) => line.set_message(state),
