@@ -79,11 +79,10 @@ impl Needs {
 struct Cheapest(Vec<f64>);
 
 impl Cheapest {
-    fn new<'a>(kinds: impl IntoIterator<Item = (&'a Vec<u32>, &'a f64)>, states: usize) -> Self {
-        let mut cheapest = Self(vec![f64::INFINITY; states]);
-        cheapest.0[0] = 0.0;
-        kinds.into_iter().for_each(|(steps, &price)| cheapest.allow(steps, price));
-        cheapest
+    fn new(needs: &Needs) -> Self {
+        let mut costs = vec![f64::INFINITY; needs.needs.iter().map(|need| need.amount + 1).product()];
+        costs[0] = 0.0;
+        Self(costs)
     }
 
     fn allow(&mut self, steps: &[u32], price: f64) {
@@ -99,19 +98,6 @@ impl Cheapest {
         self.0[self.0.len() - 1]
     }
 
-    /// How many lines of each kind a cheapest cover has.
-    fn cover(&self, steps: &[Vec<u32>], prices: &[f64]) -> Vec<f64> {
-        let (mut counts, mut state) = (vec![0.0; prices.len()], self.0.len() - 1);
-        loop {
-            let next = |kind: usize| steps[kind][state] as usize;
-            let cost = |kind: usize| (prices[kind] + self.0[next(kind)], next(kind));
-            let useful = (0..prices.len()).filter(|&kind| next(kind) < state);
-            let Some(kind) = useful.reduce(|a, b| if cost(b) < cost(a) { b } else { a }) else { return counts };
-            counts[kind] += 1.0;
-            state = next(kind);
-        }
-    }
-
     /// The least price of a further kind at which no cover gets cheaper.
     fn lifted_price(&self, steps: &[u32]) -> f64 {
         let (mut price, mut state, mut count): (f64, usize, f64) = (0.0, self.0.len() - 1, 0.0);
@@ -120,6 +106,55 @@ impl Cheapest {
             price = price.max((self.of_all() - self.0[state]) / count);
         }
         price
+    }
+}
+
+/// All covers by a few kinds, as paths through the states that they reach: far fewer than all.
+struct Covers {
+    /// For each state, the kinds that serve its first open need, each with the state that it leaves.
+    /// Those come earlier; the first state has no open need, and the last has all.
+    arcs: Vec<Vec<(usize, usize)>>,
+}
+
+impl Covers {
+    fn new(needs: &Needs, kinds: &[Kind]) -> Self {
+        let mut covers = Self { arcs: vec![Vec::new()] };
+        let mut known: FxHashMap<Vec<usize>, usize> = [(vec![0; needs.needs.len()], 0)].into_iter().collect();
+        let mut stack: Vec<Vec<usize>> = vec![needs.needs.iter().map(|need| need.amount).collect()];
+        let mut left = Vec::new();
+        while let Some(open) = stack.pop() {
+            let Some(first) = open.iter().position(|&amount| amount > 0).filter(|_| !known.contains_key(&open)) else {
+                continue;
+            };
+            let (mut arcs, depth) = (Vec::new(), stack.len());
+            for (at, kind) in kinds.iter().enumerate().filter(|(_, kind)| kind[first] > 0) {
+                left.clear();
+                left.extend(open.iter().zip(kind).map(|(open, &adds)| open.saturating_sub(adds)));
+                match known.get(&left) {
+                    Some(&next) => arcs.push((at, next)),
+                    None => stack.push(left.clone()),
+                }
+            }
+            if stack.len() > depth {
+                stack.insert(depth, open);
+            } else {
+                known.insert(open, covers.arcs.len());
+                covers.arcs.push(arcs);
+            }
+        }
+        covers
+    }
+
+    /// The cost of a cheapest cover, and how many lines of each kind it has.
+    fn cheapest(&self, prices: &[f64]) -> (f64, Vec<f64>) {
+        let mut best: Vec<(f64, Option<(usize, usize)>)> = vec![(0.0, None)];
+        for arcs in &self.arcs[1..] {
+            let ways = arcs.iter().map(|&(kind, next)| (prices[kind] + best[next].0, Some((kind, next))));
+            best.push(ways.fold((f64::INFINITY, None), |a, b| if b.0 < a.0 { b } else { a }));
+        }
+        let ((cost, first), mut counts) = (best[best.len() - 1], vec![0.0; prices.len()]);
+        std::iter::successors(first, |&(_, next)| best[next].1).for_each(|(kind, _)| counts[kind] += 1.0);
+        (cost, counts)
     }
 }
 
@@ -183,9 +218,13 @@ impl<'a> Coverings<'a> {
                 shares.push(share);
             }
         }
-        let steps: Vec<Vec<u32>> = kinds.iter().map(|kind| needs.steps(kind)).collect();
-        let Some((prices, mut cheapest)) = violated_prices(&steps, &shares, stop)? else { return Ok(None) };
+        if shares.iter().all(|share| (share - share.round()).abs() < 1e-6) {
+            return Ok(None);
+        }
+        let Some(prices) = violated_prices(&Covers::new(&needs, &kinds), &shares, stop)? else { return Ok(None) };
 
+        let mut cheapest = Cheapest::new(&needs);
+        kinds.iter().zip(&prices).for_each(|(kind, &price)| cheapest.allow(&needs.steps(kind), price));
         let mut prices: FxHashMap<Kind, f64> = kinds.into_iter().zip(prices).collect();
         let mut routes: Vec<usize> = tracks.iter().flat_map(|&track| &self.routes_by_track[track]).copied().collect();
         tidy(&mut routes);
@@ -216,10 +255,7 @@ fn cleaned(price: f64) -> f64 {
 }
 
 /// Prices at which every cover costs about 1 or more, and `shares` of the kinds cost less.
-fn violated_prices(steps: &[Vec<u32>], shares: &[f64], stop: &Stop) -> Result<Option<(Vec<f64>, Cheapest)>, Error> {
-    if shares.iter().all(|share| (share - share.round()).abs() < 1e-6) {
-        return Ok(None);
-    }
+fn violated_prices(covers: &Covers, shares: &[f64], stop: &Stop) -> Result<Option<Vec<f64>>, Error> {
     let mut program = Program::new(Sense::Minimize);
     for &share in shares {
         program.add_continuous(share, 0.0, 1.0);
@@ -228,12 +264,12 @@ fn violated_prices(steps: &[Vec<u32>], shares: &[f64], stop: &Stop) -> Result<Op
     lp.skip_scaling()?;
     let mut prices = vec![0.0; shares.len()];
     for _ in 0..MAX_COVERS {
-        let cheapest = Cheapest::new(steps.iter().zip(&prices), steps[0].len());
-        if cheapest.of_all() >= 1.0 - MIN_PRICE {
-            return Ok(cheapest.of_all().is_finite().then_some((prices, cheapest)));
+        let (cost, counts) = covers.cheapest(&prices);
+        if cost >= 1.0 - MIN_PRICE {
+            return Ok(cost.is_finite().then_some(prices));
         }
         let mut row = Batch::default();
-        row.push(1.0, f64::INFINITY, cheapest.cover(steps, &prices).into_iter().enumerate());
+        row.push(1.0, f64::INFINITY, counts.into_iter().enumerate());
         lp.add_rows(&row)?;
         match lp.solve(Simplex::Dual, stop)? {
             LpEnd::Optimal(solution) if solution.objective < 1.0 - MIN_VIOLATION => {

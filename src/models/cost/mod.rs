@@ -5,6 +5,7 @@ pub(crate) mod catalog;
 mod covering;
 mod formulation;
 mod inequalities;
+mod neighbourhood;
 mod reduce;
 mod root;
 pub(crate) mod search;

@@ -73,29 +73,6 @@ impl<'a> Root<'a> {
         Ok(if slack.is_empty() { () } else { self.lp.delete_rows(&slack)? })
     }
 
-    /// A whole solution, found by rounding up one variable after another, or down where that fails.
-    pub fn dive(&self, stop: &Stop) -> Result<Option<Vec<f64>>, Error> {
-        let mut lp = Lp::new(&self.formulation.program(&self.cuts))?;
-        let uppers = self.formulation.blocks.iter().flat_map(|block| [1, block.extra]).filter(|&upper| upper > 0);
-        let mut bounds: Vec<(f64, f64)> = uppers.map(|upper| (0.0, upper as f64)).collect();
-        let mut retreat: Option<(usize, (f64, f64))> = None;
-        loop {
-            let (column, (lower, upper)) = match (lp.solve(Simplex::Dual, stop)?, retreat.take()) {
-                (LpEnd::Optimal(LpSolution { values, .. }), _) => {
-                    let fractional = (0..values.len()).filter(|&at| (values[at] - values[at].round()).abs() > 1e-6);
-                    let nearest = fractional.max_by(|&a, &b| values[a].fract().total_cmp(&values[b].fract()));
-                    let Some(column) = nearest else { return Ok(Some(values)) };
-                    retreat = Some((column, (bounds[column].0, values[column].floor())));
-                    (column, (values[column].ceil(), bounds[column].1))
-                }
-                (LpEnd::Infeasible, Some(other)) => other,
-                _ => return Ok(None),
-            };
-            bounds[column] = (lower, upper);
-            lp.set_column_bounds(column, lower, upper)?;
-        }
-    }
-
     /// Adds cuts until they gain little, or until `report`, which hears each bound, says that it is enough.
     pub fn strengthen(
         &mut self,
@@ -131,5 +108,28 @@ impl<'a> Root<'a> {
             }
         }
         Ok(Relaxation::Solved)
+    }
+}
+
+/// A whole solution, found by rounding up one variable after another, or down where that fails.
+pub(super) fn dive(formulation: &Formulation<'_>, cuts: &[Cut], stop: &Stop) -> Result<Option<Vec<f64>>, Error> {
+    let mut lp = Lp::new(&formulation.program(cuts))?;
+    let uppers = formulation.blocks.iter().flat_map(|block| [1, block.extra]).filter(|&upper| upper > 0);
+    let mut bounds: Vec<(f64, f64)> = uppers.map(|upper| (0.0, upper as f64)).collect();
+    let mut retreat: Option<(usize, (f64, f64))> = None;
+    loop {
+        let (column, (lower, upper)) = match (lp.solve(Simplex::Dual, stop)?, retreat.take()) {
+            (LpEnd::Optimal(LpSolution { values, .. }), _) => {
+                let fractional = (0..values.len()).filter(|&at| (values[at] - values[at].round()).abs() > 1e-6);
+                let nearest = fractional.max_by(|&a, &b| values[a].fract().total_cmp(&values[b].fract()));
+                let Some(column) = nearest else { return Ok(Some(values)) };
+                retreat = Some((column, (bounds[column].0, values[column].floor())));
+                (column, (values[column].ceil(), bounds[column].1))
+            }
+            (LpEnd::Infeasible, Some(other)) => other,
+            _ => return Ok(None),
+        };
+        bounds[column] = (lower, upper);
+        lp.set_column_bounds(column, lower, upper)?;
     }
 }

@@ -1,18 +1,28 @@
 //! Cut-and-branch: reduce, cut at the root, look for plans among the promising lines, then branch.
 
+use std::cell::{Cell, RefCell};
 use std::time::Instant;
 
 use lineplan_lp::{IntegerEnd, IntegerOptions, IntegerProgress, Stop};
+use rustc_hash::FxHashSet;
 
 use super::catalog::{Catalog, Choice};
 use super::formulation::{Block, Cut, Formulation};
-use super::root::{Relaxation, Root, Stage};
+use super::neighbourhood::{Neighbourhood, lines_around};
+use super::root::{self, Relaxation, Root, Stage};
 use super::{CostOptions, Linearization, reduce};
 use crate::{Error, Settings, Statistics};
 
 /// The most tracks of a covering cut.
 const MAX_COVERED_TRACKS: usize = 3;
-/// The blocks, for each track, among which the heuristic looks for a plan.
+/// The blocks, for each track, that a dive may use.
+const DIVE_BLOCKS: usize = 25;
+/// The tracks of a neighbourhood before the cuts are complete, and after.
+const EARLY_NEIGHBOURHOOD: usize = 7;
+const LATE_NEIGHBOURHOOD: usize = 12;
+/// After the first stage of cuts, a plan within this share of the bound is good enough; each stage halves it.
+const EARLY_GAP: f64 = 0.04;
+/// The blocks, for each track, of the short search before the whole.
 const CORE_BLOCKS: usize = 8;
 /// The nodes that it may search.
 const CORE_NODES: u32 = 200;
@@ -47,6 +57,25 @@ fn prepare(catalog: &mut Catalog, options: &CostOptions, start: &[usize]) -> Vec
 
 /// Solves `catalog`, going on from the choices `start` if they are a plan.
 pub(crate) fn search(
+    catalog: Catalog,
+    start: &[usize],
+    settings: &Settings,
+    stop: &Stop,
+    ledger: &dyn Ledger,
+) -> Result<(), Error> {
+    search_to(Depth::Proof, catalog, start, settings, stop, ledger)
+}
+
+/// How far a search goes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Depth {
+    /// Cuts and dives only.
+    Root,
+    Proof,
+}
+
+fn search_to(
+    depth: Depth,
     mut catalog: Catalog,
     start: &[usize],
     settings: &Settings,
@@ -61,7 +90,7 @@ pub(crate) fn search(
     if catalog.choices.is_empty() && search.best.is_none() {
         ledger.infeasible();
     }
-    if catalog.choices.is_empty() || search.is_finished() { Ok(()) } else { search.run() }
+    if catalog.choices.is_empty() || search.is_finished() { Ok(()) } else { search.run(depth) }
 }
 
 /// Reduces `catalog` and finds the cuts that `options` ask for. Also returns the bound that they give,
@@ -105,8 +134,9 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn run(&mut self) -> Result<(), Error> {
+    fn run(&mut self, depth: Depth) -> Result<(), Error> {
         let mut root = Root::new(self.catalog, self.formulation)?;
+        let mut early_gap = EARLY_GAP;
         for stage in [None].into_iter().chain(stages(&self.settings.cost).into_iter().map(Some)) {
             let clock = Instant::now();
             let end = match stage {
@@ -126,22 +156,74 @@ impl<'a> Search<'a> {
                 Relaxation::Stopped => return Ok(()),
             }
             self.dive(&root)?;
+            if depth == Depth::Proof && stage.is_some() {
+                self.improve(EARLY_NEIGHBOURHOOD, root.bound() * (1.0 + early_gap))?;
+                early_gap /= 2.0;
+            }
             if self.is_finished() {
                 return Ok(());
             }
         }
+        if depth == Depth::Root {
+            return Ok(());
+        }
+        self.improve(LATE_NEIGHBOURHOOD, 0.0)?;
         self.search_core(&root)?;
         if self.is_finished() { Ok(()) } else { self.branch(&root) }
     }
 
+    /// Rounds the relaxation, on the blocks of least reduced cost unless that leaves no plan at all.
     fn dive(&mut self, root: &Root<'_>) -> Result<(), Error> {
-        let (clock, mut work) = (Instant::now(), Statistics::default());
-        if let Some(values) = root.dive(self.stop)? {
-            self.offer(self.formulation.selection(&values));
+        let clock = Instant::now();
+        for limit in [self.core_limit(root, DIVE_BLOCKS), f64::INFINITY] {
+            let formulation = self.promising(root, limit);
+            if let Some(values) = root::dive(&formulation, &root.cuts, self.stop)? {
+                self.offer(formulation.selection(&values));
+            }
+            if self.best.is_some() || limit == f64::INFINITY {
+                break;
+            }
         }
-        work.phases.heuristics = clock.elapsed().as_secs_f64();
-        self.ledger.work(work);
+        self.count_heuristic(clock);
         Ok(())
+    }
+
+    /// Plans anew the lines on `size` tracks around each line in turn, until the cost is `enough` or
+    /// a whole round gains nothing.
+    fn improve(&mut self, size: usize, enough: f64) -> Result<(), Error> {
+        let (mut random, mut tried) = (fastrand::Rng::with_seed(self.settings.seed), FxHashSet::default());
+        let settings = Settings { cost: CostOptions::default(), gap: 0.0, ..self.settings.clone() };
+        let mut failures = 0;
+        for turn in (0..).take_while(|_| size < self.catalog.tracks.len()) {
+            let Some((plan, cost)) = self.best.clone() else { break };
+            if cost <= enough || failures >= plan.len() || self.is_finished() {
+                break;
+            }
+            let clock = Instant::now();
+            let freed = lines_around(self.catalog, &plan, plan[turn % plan.len()], size, &mut random);
+            if tried.insert(freed.clone()) {
+                let (part, found) = (Neighbourhood::new(self.catalog, &plan, &freed), Found::default());
+                search_to(Depth::Root, part.catalog.clone(), &part.freed, &settings, self.stop, &found)?;
+                found.best.take().into_iter().for_each(|(choices, _)| self.offer(part.merged(self.catalog, &choices)));
+            }
+            failures = if self.best.as_ref().is_some_and(|best| best.1 < cost) { 0 } else { failures + 1 };
+            self.count_heuristic(clock);
+        }
+        Ok(())
+    }
+
+    fn count_heuristic(&self, since: Instant) {
+        let mut work = Statistics::default();
+        work.phases.heuristics = since.elapsed().as_secs_f64();
+        self.ledger.work(work);
+    }
+
+    /// The reduced cost below which there are about `blocks` for each track.
+    fn core_limit(&self, root: &Root<'_>, blocks: usize) -> f64 {
+        let mut costs: Vec<f64> =
+            self.formulation.blocks.iter().map(|block| root.solution.reduced_costs[block.column]).collect();
+        costs.sort_by(f64::total_cmp);
+        costs.get(blocks * self.catalog.tracks.len()).map_or(f64::INFINITY, |&limit| limit.max(1e-6))
     }
 
     fn is_finished(&self) -> bool {
@@ -170,12 +252,9 @@ impl<'a> Search<'a> {
 
     /// A short search among the blocks of least reduced cost.
     fn search_core(&mut self, root: &Root<'_>) -> Result<(), Error> {
-        let mut costs: Vec<f64> =
-            self.formulation.blocks.iter().map(|block| root.solution.reduced_costs[block.column]).collect();
-        costs.sort_by(f64::total_cmp);
-        let limit = costs.get(CORE_BLOCKS * self.catalog.tracks.len()).map_or(f64::INFINITY, |&limit| limit.max(1e-6));
-        if limit < self.affordable(root) {
-            self.solve_integer(root, limit, Some(CORE_NODES), true)?;
+        let limit = self.core_limit(root, CORE_BLOCKS);
+        if limit < self.affordable(root) && !self.is_finished() {
+            self.solve_integer(root, limit, Some(CORE_NODES))?;
         }
         Ok(())
     }
@@ -183,34 +262,22 @@ impl<'a> Search<'a> {
     /// Hands every block that can be in a better plan to the branch-and-bound of HiGHS.
     fn branch(&mut self, root: &Root<'_>) -> Result<(), Error> {
         let limit = if self.settings.cost.reductions { self.affordable(root) } else { f64::INFINITY };
-        let mut end = self.solve_integer(root, limit, None, true)?;
-        // HiGHS can misjudge a start after its presolve, and then ends early with a weak bound.
-        if end == IntegerEnd::Solved && !self.is_finished() {
-            end = self.solve_integer(root, limit, None, false)?;
-        }
-        match end {
+        match self.solve_integer(root, limit, None)? {
             IntegerEnd::Infeasible => self.conclude_infeasible(),
             IntegerEnd::Solved if self.best.is_none() => Err(disagreement()),
             _ => Ok(()),
         }
     }
 
-    /// Searches the [promising](Self::promising) blocks, from the best plan if `warm`. Only
-    /// a search without a limit on its `nodes` proves bounds.
-    fn solve_integer(
-        &mut self,
-        root: &Root<'_>,
-        limit: f64,
-        nodes: Option<u32>,
-        warm: bool,
-    ) -> Result<IntegerEnd, Error> {
+    /// Searches the [promising](Self::promising) blocks. Only a search without a limit on its `nodes` proves bounds.
+    fn solve_integer(&mut self, root: &Root<'_>, limit: f64, nodes: Option<u32>) -> Result<IntegerEnd, Error> {
         let formulation = self.promising(root, limit);
         let options = IntegerOptions {
             gap: self.settings.gap,
             threads: self.settings.thread_count(),
             seed: self.settings.seed,
             node_limit: nodes,
-            start: self.best.as_ref().filter(|_| warm).map(|(best, _)| formulation.values(best)),
+            start: self.best.as_ref().map(|(best, _)| formulation.values(best)),
         };
         let (stop, mut clock, mut counted) = (self.stop, Instant::now(), 0);
         let mut report = |progress: &IntegerProgress| {
@@ -246,4 +313,29 @@ fn disagreement() -> Error {
         "HiGHS and the exact check disagree on whether there is a plan; round the instance's numbers to fewer digits"
             .into(),
     )
+}
+
+/// The findings in a neighbourhood.
+#[derive(Default)]
+struct Found {
+    best: RefCell<Option<(Vec<Choice>, f64)>>,
+    bound: Cell<f64>,
+}
+
+impl Ledger for Found {
+    fn plan(&self, choices: &[Choice], cost: f64) {
+        self.best.replace(Some((choices.to_vec(), cost)));
+    }
+
+    fn bound(&self, bound: f64) {
+        self.bound.set(bound);
+    }
+
+    fn infeasible(&self) {}
+
+    fn work(&self, _: Statistics) {}
+
+    fn is_finished(&self) -> bool {
+        self.best.borrow().as_ref().is_some_and(|best| self.bound.get() >= best.1 * (1.0 - 1e-6))
+    }
 }
