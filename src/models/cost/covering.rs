@@ -15,8 +15,8 @@ use crate::Error;
 
 /// The most states of the dynamic program.
 const MAX_STATES: f64 = 40_000.0;
-/// The most covers generated for one cut.
-const MAX_COVERS: usize = 200;
+/// The most rounds of new covers for one cut.
+const MAX_ROUNDS: usize = 200;
 /// The least violation of a cut, as a share of its right side.
 const MIN_VIOLATION: f64 = 2e-3;
 /// Prices below this count as zero.
@@ -145,16 +145,19 @@ impl Covers {
         covers
     }
 
-    /// The cost of a cheapest cover, and how many lines of each kind it has.
-    fn cheapest(&self, prices: &[f64]) -> (f64, Vec<f64>) {
+    /// For each kind that a cover can begin with, the cost of the cheapest such, and its lines of each kind.
+    fn cheapest(&self, prices: &[f64]) -> Vec<(f64, Vec<f64>)> {
         let mut best: Vec<(f64, Option<(usize, usize)>)> = vec![(0.0, None)];
         for arcs in &self.arcs[1..] {
             let ways = arcs.iter().map(|&(kind, next)| (prices[kind] + best[next].0, Some((kind, next))));
             best.push(ways.fold((f64::INFINITY, None), |a, b| if b.0 < a.0 { b } else { a }));
         }
-        let ((cost, first), mut counts) = (best[best.len() - 1], vec![0.0; prices.len()]);
-        std::iter::successors(first, |&(_, next)| best[next].1).for_each(|(kind, _)| counts[kind] += 1.0);
-        (cost, counts)
+        let cover = |&(kind, next): &(usize, usize)| {
+            let mut counts = vec![0.0; prices.len()];
+            std::iter::successors(Some((kind, next)), |&(_, next)| best[next].1).for_each(|arc| counts[arc.0] += 1.0);
+            (prices[kind] + best[next].0, counts)
+        };
+        self.arcs[self.arcs.len() - 1].iter().map(cover).collect()
     }
 }
 
@@ -263,14 +266,18 @@ fn violated_prices(covers: &Covers, shares: &[f64], stop: &Stop) -> Result<Optio
     let mut lp = Lp::new(&program)?;
     lp.skip_scaling()?;
     let mut prices = vec![0.0; shares.len()];
-    for _ in 0..MAX_COVERS {
-        let (cost, counts) = covers.cheapest(&prices);
-        if cost >= 1.0 - MIN_PRICE {
-            return Ok(cost.is_finite().then_some(prices));
+    for _ in 0..MAX_ROUNDS {
+        let mut cheap = covers.cheapest(&prices);
+        let can_cover = cheap.iter().any(|cover| cover.0.is_finite());
+        cheap.retain(|cover| cover.0 < 1.0 - MIN_PRICE);
+        if cheap.is_empty() {
+            return Ok(can_cover.then_some(prices));
         }
-        let mut row = Batch::default();
-        row.push(1.0, f64::INFINITY, counts.into_iter().enumerate());
-        lp.add_rows(&row)?;
+        let mut rows = Batch::default();
+        for (_, counts) in cheap {
+            rows.push(1.0, f64::INFINITY, counts.into_iter().enumerate());
+        }
+        lp.add_rows(&rows)?;
         match lp.solve(Simplex::Dual, stop)? {
             LpEnd::Optimal(solution) if solution.objective < 1.0 - MIN_VIOLATION => {
                 prices = solution.values.into_iter().map(cleaned).collect();

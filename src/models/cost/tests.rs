@@ -7,6 +7,7 @@ use lineplan_lp::Stop;
 use super::catalog::{Catalog, Choice, Measure, Rule, Track};
 use super::covering::Coverings;
 use super::inequalities::Inequalities;
+use super::neighbourhood::{Neighbourhood, lines_around};
 use super::reduce;
 
 const TRACKS: usize = 4;
@@ -124,4 +125,22 @@ fn each_covering_cut_is_violated_and_keeps_every_plan() {
         }
     }
     assert!(cuts > 300, "{cuts}");
+}
+
+#[test]
+fn every_plan_of_a_neighbourhood_makes_a_whole_plan() {
+    let mut others = 0;
+    for seed in 0..300 {
+        let (catalog, mut random) = (random_catalog(seed), fastrand::Rng::with_seed(seed));
+        let Some(plan) = random.choice(all_plans(&catalog)).filter(|plan| plan.len() > 2) else { continue };
+        let part = Neighbourhood::new(&catalog, &plan, &lines_around(&catalog, &plan, plan[0], 2, &mut random));
+        let merged =
+            |own: &[usize]| part.merged(&catalog, &own.iter().map(|&at| part.catalog.choices[at]).collect::<Vec<_>>());
+        assert!(part.catalog.admits(&part.freed) && merged(&part.freed) == plan, "seed {seed}");
+        for own in all_plans(&part.catalog) {
+            assert!(catalog.admits(&merged(&own)), "seed {seed}");
+            others += usize::from(own != part.freed);
+        }
+    }
+    assert!(others > 100, "{others}");
 }
