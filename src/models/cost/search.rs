@@ -20,6 +20,8 @@ const DIVE_BLOCKS: usize = 25;
 /// The tracks of a neighbourhood before the cuts are complete, and after.
 const EARLY_NEIGHBOURHOOD: usize = 7;
 const LATE_NEIGHBOURHOOD: usize = 12;
+/// The most times that one search of neighbourhoods goes through the lines.
+const MAX_ROUNDS: usize = 5;
 /// After the first stage of cuts, a plan within this share of the bound is good enough; each stage halves it.
 const EARLY_GAP: f64 = 0.04;
 /// The blocks, for each track, of the short search before the whole.
@@ -192,9 +194,9 @@ impl<'a> Search<'a> {
     /// a whole round gains nothing.
     fn improve(&mut self, size: usize, enough: f64) -> Result<(), Error> {
         let (mut random, mut tried) = (fastrand::Rng::with_seed(self.settings.seed), FxHashSet::default());
-        let settings = Settings { cost: CostOptions::default(), gap: 0.0, ..self.settings.clone() };
-        let mut failures = 0;
-        for turn in (0..).take_while(|_| size < self.catalog.tracks.len()) {
+        let settings = Settings { gap: 0.0, ..self.settings.clone() };
+        let (mut failures, lines) = (0, self.best.as_ref().map_or(0, |best| best.0.len()));
+        for turn in (0..MAX_ROUNDS * lines).take_while(|_| size < self.catalog.tracks.len()) {
             let Some((plan, cost)) = self.best.clone() else { break };
             if cost <= enough || failures >= plan.len() || self.is_finished() {
                 break;
