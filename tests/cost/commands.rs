@@ -38,7 +38,8 @@ fn the_example_is_split_planned_together_compared_and_exported() {
     let both = json(folder, "tradeoff parts/ar --threads 1 --json");
     let figure = |side: &str, name: &str| both[side]["figures"][name].as_f64().unwrap();
     assert_eq!(figure("cost", "cost"), joint["systems"][2]["apart_cost"].as_f64().unwrap());
-    assert!(figure("cost", "cost") <= figure("direct", "cost"));
+    let alike = json(folder, "tradeoff parts/ar --routes all --threads 1 --json");
+    assert!(alike["cost"]["figures"]["cost"].as_f64().unwrap() <= alike["direct"]["figures"]["cost"].as_f64().unwrap());
     assert!(run(folder, "tradeoff parts/ar --threads 1 --out both", 0).0.contains("empty seats"));
     let valued = json(folder, "evaluate parts/ar both/cost.json --json");
     assert_eq!(valued["cost"].as_f64(), Some(figure("cost", "cost")));
