@@ -56,3 +56,14 @@ fn an_interrupted_comparison_keeps_what_it_has() {
     assert_eq!(desk.json("run/result.json"), desk.json("printed.json"));
     assert!(goes_on_from(&desk, "run/baseline") > 0.0);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_run_under_nohup_outlives_a_hang_up() {
+    let script = format!(
+        "nohup lineplan solve {INSTANCE} --time-limit 5 --threads 1 --json --out run &
+         while [ ! -e run/result.json ] && kill -0 $!; do sleep 0.05; done
+         kill -HUP $! || true; wait $!"
+    );
+    assert_ne!(Desk::new().run(&script, 0).json()["status"], "interrupted");
+}
