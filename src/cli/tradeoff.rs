@@ -91,5 +91,9 @@ fn text(both: &Tradeoff) -> String {
             text += &format!("\n  - outside the cost model: {violation}");
         }
     }
+    let [direct, cost] = sides.map(|(_, side)| side.figures.as_ref().map(|figures| figures.cost));
+    if direct.is_some() && direct < cost && first.routes != both.cost.result.routes {
+        text += "\nThe direct plan had more routes to choose from; --routes gives both plans the same.";
+    }
     text
 }

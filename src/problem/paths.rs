@@ -107,7 +107,7 @@ mod tests {
             let mut random = fastrand::Rng::with_seed(seed);
             let ends = (0..7).flat_map(|a| (0..a).map(move |b| (StationId::new(a), StationId::new(b))));
             let links: Vec<_> =
-                ends.filter_map(|(a, b)| random.bool().then(|| (a, b, f64::from(random.u8(1..6))))).collect();
+                ends.map(|(a, b)| (a, b, f64::from(random.u8(1..11)))).filter(|link| link.2 < 6.0).collect();
             let network = Network::new(&[true; 7], &links).unwrap();
             let (a, b, count) = (StationId::new(1), StationId::new(5), random.usize(1..9));
             let all = RouteRules::new(&network).list(&network, 100_000, &Stop::new()).unwrap();

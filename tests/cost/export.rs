@@ -7,6 +7,9 @@ use proptest::prelude::*;
 use crate::brute::{self, close, seeded};
 use crate::model::{small_instance, variants};
 
+/// Kind, right side, range and entries.
+type Row<'a> = (&'a str, f64, Option<f64>, Vec<(usize, f64)>);
+
 #[derive(Default)]
 struct Column {
     whole: bool,
@@ -19,8 +22,7 @@ struct Column {
 fn solve_mps(text: &str) -> Option<(f64, BTreeMap<String, f64>)> {
     let (mut section, mut whole, mut sense) = ("", false, Sense::Minimize);
     let (mut names, mut columns): (Vec<&str>, Vec<Column>) = Default::default();
-    // Kind, right side, range and entries.
-    let mut rows: BTreeMap<&str, (&str, f64, Option<f64>, Vec<(usize, f64)>)> = BTreeMap::new();
+    let mut rows: BTreeMap<&str, Row> = BTreeMap::new();
     for line in text.lines() {
         let words: Vec<&str> = line.split_whitespace().collect();
         let number = |at: usize| words[at].parse::<f64>().unwrap();

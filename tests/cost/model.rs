@@ -127,7 +127,8 @@ fn the_dutch_network_is_solved_and_a_start_is_kept() {
 
 #[test]
 fn faults_in_the_costs_are_named() {
-    let faults: [(&str, fn(&mut Costs)); 8] = [
+    type Spoil = fn(&mut Costs);
+    let faults: [(&str, Spoil); 8] = [
         ("frequencies is empty", |costs| costs.frequencies.clear()),
         ("frequencies has 0", |costs| costs.frequencies.push(0)),
         ("has 1 twice", |costs| costs.frequencies.push(1)),

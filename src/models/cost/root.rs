@@ -70,7 +70,10 @@ impl<'a> Root<'a> {
             row += 1;
             binds
         });
-        Ok(if slack.is_empty() { () } else { self.lp.delete_rows(&slack)? })
+        if !slack.is_empty() {
+            self.lp.delete_rows(&slack)?;
+        }
+        Ok(())
     }
 
     /// Adds cuts until they gain little, or until `report`, which hears each bound, says that it is enough.

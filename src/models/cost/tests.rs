@@ -112,7 +112,7 @@ fn each_covering_cut_is_violated_and_keeps_every_plan() {
         let (catalog, mut random) = (random_catalog(seed), fastrand::Rng::with_seed(seed));
         let (plans, coverings) = (all_plans(&catalog), Coverings::new(&catalog));
         let choices = 0..catalog.choices.len();
-        let point: Vec<_> = choices.filter_map(|at| random.bool().then(|| (at, 0.2 * random.f64()))).collect();
+        let point: Vec<_> = choices.map(|at| (at, 0.4 * random.f64() - 0.2)).filter(|entry| entry.1 > 0.0).collect();
         let rank: Vec<f64> = catalog.choices.iter().map(|_| random.f64()).collect();
         for tracks in (1..=TRACKS).flat_map(|size| coverings.sets(&point, size)) {
             let Some(cut) = coverings.separate(&tracks, &point, &rank, &Stop::new()).unwrap() else { continue };
