@@ -16,11 +16,13 @@ pub struct RouteRules {
 }
 
 /// Why routes could not be listed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub enum Unlisted {
     /// There are more routes than the limit, or far more partial routes.
+    #[error("there are too many routes to list")]
     TooMany,
     /// The [`Stop`] fired.
+    #[error("listing the routes was stopped")]
     Stopped,
 }
 

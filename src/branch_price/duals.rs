@@ -13,6 +13,7 @@ pub(super) fn turns_among<'a>(network: &'a Network, links: &'a [LinkId]) -> impl
 }
 
 /// The constraints of a node: the problem's own, links first, and then decisions and cuts.
+#[derive(Clone)]
 pub(super) struct Constraints {
     list: Vec<Constraint>,
     /// For each turn, the constraints on turns that count it.

@@ -42,16 +42,20 @@ impl Term {
     }
 }
 
+#[derive(Clone)]
 struct Variable {
     column: Arc<Column>,
     entries: Vec<(usize, f64)>,
     frequency: f64,
+/// The trains that a dive has fixed.
+fixed: f64,
     /// One over a bound on the curvature along this variable.
     step: f64,
     /// The rounds since it last had a frequency.
     idle: u32,
 }
 
+#[derive(Clone)]
 pub(super) struct FirstOrder<'a> {
     context: &'a Context<'a>,
     pub constraints: Constraints,
@@ -60,6 +64,8 @@ pub(super) struct FirstOrder<'a> {
     rows: Vec<Term>,
     variables: Vec<Variable>,
     present: FxHashSet<Route>,
+/// The trains that each link can take beside the fixed ones.
+room: Vec<f64>,
     /// A typical price of a link.
     link_price: f64,
     random: fastrand::Rng,
@@ -88,6 +94,7 @@ impl<'a> FirstOrder<'a> {
             rows: Vec::new(),
             variables: Vec::new(),
             present: FxHashSet::default(),
+room: context.max_trains.clone(),
             link_price: (0.5 * context.trivial_bound() / trains.max(1.0)).max(1.0),
             random: fastrand::Rng::with_seed(seed),
             rounds: 0,
@@ -129,7 +136,7 @@ impl<'a> FirstOrder<'a> {
                 column: Arc::new(Column::new(self.context.problem, route)),
                 entries: Vec::new(),
                 frequency,
-                step: 0.0,
+                fixed: 0.0, step: 0.0,
                 idle: 0,
             };
             variable.connect(self.context, &self.constraints, &self.pairs, &self.rows);
@@ -154,10 +161,10 @@ impl<'a> FirstOrder<'a> {
     fn sweep(&mut self, all: bool) -> u64 {
         let mut work: usize = 0;
         self.random.shuffle(&mut self.variables);
-        for variable in self.variables.iter_mut().filter(|variable| all || variable.frequency > 0.0) {
+        for variable in self.variables.iter_mut().filter(|variable| variable.step > 0.0 && (all || variable.frequency > 0.0)) {
             let earned = sum_over(&variable.column.pairs, &self.duals.pairs)
                 + variable.entries.iter().map(|&(row, count)| count * self.duals.constraints[row]).sum::<f64>();
-            let change = (earned * variable.step).max(-variable.frequency);
+            let change = (earned * variable.step).max(variable.fixed - variable.frequency);
             work += 50 + variable.column.size() * if change == 0.0 { 1 } else { 4 };
             if change == 0.0 {
                 continue;
@@ -195,7 +202,7 @@ impl<'a> FirstOrder<'a> {
                 variable.idle < tune("IDLE", 8.0) as u32 || self.constraints.named.contains(&variable.column.route);
             stays || !self.present.remove(&variable.column.route)
         });
-        if self.rounds % 4 == 0 {
+        if self.rounds % 4 == 0 && self.room == self.context.max_trains {
             self.add_cuts();
         }
         work
@@ -224,6 +231,36 @@ impl<'a> FirstOrder<'a> {
         let (best, before) = (routes.first().map_or(0.0, |route| request.value(route)), self.variables.len());
         routes.into_iter().for_each(|route| self.add(route, 0.0));
         (self.variables.len() - before, best, search.take_effort().work)
+    }
+
+    /// Fixes one more train on `route`, if it fits, and closes the links that this fills.
+    pub fn fix(&mut self, route: &Route) -> bool {
+        if route.links().iter().any(|link| self.room[link.index()] < 1.0) {
+            return false;
+        }
+        self.add(route.clone(), 0.0);
+        for &link in route.links() {
+            self.room[link.index()] -= 1.0;
+            if self.room[link.index()] < 1.0 {
+                self.constraints.rules.close_link(link);
+            }
+        }
+        self.variables.retain_mut(|variable| {
+            variable.fixed += f64::from(u8::from(variable.column.route == *route));
+            variable.frequency = variable.frequency.max(variable.fixed);
+            if variable.column.route.links().iter().all(|link| self.room[link.index()] >= 1.0) {
+                return true;
+            }
+            (variable.frequency, variable.step) = (variable.fixed, 0.0);
+            variable.fixed > 0.0
+        });
+        true
+    }
+
+    /// The routes that have more trains than are fixed, each with that surplus.
+    pub fn unfixed(&self) -> impl Iterator<Item = (Route, f64)> {
+        let surplus = self.variables.iter().map(|variable| (&variable.column.route, variable.frequency - variable.fixed));
+        surplus.filter(|&(_, free)| free > 0.05).map(|(route, free)| (route.clone(), free))
     }
 
     pub fn lagrangian(&self) -> Lagrangian {

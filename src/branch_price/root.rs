@@ -22,7 +22,7 @@ const LAST_MARGIN: f64 = 0.005;
 
 pub(super) struct Root<'a> {
     context: &'a Context<'a>,
-    method: FirstOrder<'a>,
+    pub method: FirstOrder<'a>,
     pub tools: Tools,
     pub bound: f64,
     /// The share of its price by which each link is made dearer in the next proof.
@@ -54,11 +54,15 @@ impl<'a> Root<'a> {
         }
     }
 
+    /// Whether the prices are near enough to the optimum to be of use.
+    pub fn is_settled(&self) -> bool {
+        let settled = self.richest < tune("RICH", 1.0) * self.method.link_price() || self.method.rounds > 100;
+        settled && self.method.rounds >= tune("ROUNDS", 8.0) as u32
+    }
+
     /// Whether the next step is a proof.
     fn proof_is_due(&self) -> bool {
-        // Prices under which the beam still finds rich routes would prove little.
-        let settled = self.richest < tune("RICH", 1.0) * self.method.link_price() || self.method.rounds > 100;
-        settled && self.method.rounds >= tune("ROUNDS", 8.0) as u32 && self.spent >= self.next_proof
+self.is_settled() && self.spent >= self.next_proof
     }
 
     /// The work that the next call to [`Self::run`] may take beyond its budget.

@@ -3,6 +3,7 @@
 //! Link bounds always hold. Ends outside yards, short routes and the planners' sums are faults with
 //! a penalty, which grows until the faults are gone.
 
+mod dive;
 mod moves;
 mod state;
 
@@ -12,6 +13,9 @@ use lineplan_pricing::Route;
 use super::context::Context;
 use super::tune;
 use crate::Plan;
+use dive::Dive;
+use super::first_order::FirstOrder;
+use lineplan_pricing::SearchPricer;
 use moves::Moves;
 use state::{Change, State};
 
@@ -22,7 +26,9 @@ const BATCH: u32 = 256;
 
 /// What the next run of an annealer may start from.
 #[derive(Default)]
-pub(super) struct Ideas {
+pub(super) struct Ideas<'a> {
+/// The first-order method at the root, once it has settled.
+pub root: Option<FirstOrder<'a>>,
     /// The best plan.
     pub best: Option<Vec<(Route, f64)>>,
     /// The latest solution of a master.
@@ -50,6 +56,9 @@ pub(super) struct Annealer<'a> {
     spent: u64,
     /// The value of a train on a link, on average: the scale of temperatures.
     scale: f64,
+dive: Option<Dive<'a>>,
+search: Option<SearchPricer>,
+kind: u64, dived: u64,
     /// The value to beat.
     pub best: f64,
     /// A plan that beat it, until someone takes it.
@@ -66,6 +75,7 @@ impl<'a> Annealer<'a> {
             random: Rng::with_seed(seed),
             run: None,
             runs: 0,
+dive: None, search: None, kind: 0, dived: 0,
             spent: 0,
             scale: (context.trivial_bound() / trains).max(1e-3),
             best: f64::NEG_INFINITY,
@@ -78,49 +88,60 @@ impl<'a> Annealer<'a> {
         (context.network().link_count() as u64).pow(2) * 500 + 100_000
     }
 
-    /// Anneals for `budget` work.
-    pub fn anneal(&mut self, budget: u64, ideas: &Ideas) {
+    /// Searches for `budget` work.
+    pub fn anneal(&mut self, budget: u64, ideas: &Ideas<'a>) {
         let (mut done, mut change): (u64, Change) = (0, Change::default());
         while done < budget && !self.context.stop.is_due() {
-            let mut run = self.run.take().unwrap_or_else(|| self.begin(ideas));
-            let before = run.state.work;
-            self.batch(&mut run, &mut change);
-            done += run.state.work - before;
-            if run.state.work < run.length {
-                self.run = Some(run);
-            } else {
-                if tune("DEBUG", 0.0) > 2.0 {
-                    eprintln!(
-                        "run kind {} len {} t {:.3} top {:.0}",
-                        run.kind,
-                        run.length / 1000000,
-                        run.temperatures.0 / self.scale,
-                        run.top * self.context.unit
-                    );
+            if let Some(mut run) = self.run.take() {
+                let before = run.state.work;
+                self.batch(&mut run, &mut change);
+                done += run.state.work - before;
+                if run.state.faults < 1e-6 { run.top = run.top.max(run.state.value); }
+                if run.state.work < run.length {
+                    self.run = Some(run);
+                } else {
+                    if tune("DEBUG", 0.0) > 2.0 { eprintln!("run kind {} len {} dive {} top {:.0}", run.kind, run.length / 1000000, self.dived / 1000000, run.top * self.context.unit); }
+                    self.spent += run.state.work;
                 }
-                self.spent += run.state.work;
+            } else if let Some(mut dive) = self.dive.take() {
+                let search = self.search.get_or_insert_with(|| SearchPricer::new(&self.context.problem.service));
+                let (work, goes_on) = dive.step(search, &mut self.random);
+                done += work;
+                self.dived += work;
+                if goes_on {
+                    self.dive = Some(dive);
+                } else {
+                    self.cool(&dive.lines(), tune("HD", 0.1), (self.dived as f64 * tune("DP", 0.3)) as u64);
+                }
+            } else {
+                self.begin(ideas);
             }
         }
     }
 
     /// Runs get longer as the solve goes on, and start by turns from a master's solution and from the best plan.
-    fn begin(&mut self, ideas: &Ideas) -> Run<'a> {
+    fn begin(&mut self, ideas: &Ideas<'a>) {
         self.runs += 1;
-        let length = Self::first_length(self.context).max((self.spent as f64 * tune("GROW", 0.1)) as u64);
-        let kind = self.runs % 3;
-        let (lines, heat) = match (kind, &ideas.best, &ideas.fractional) {
-            (1, Some(lines), _) => (&lines[..], tune("HB", 0.15) * (0.5 + self.random.f64())),
-            (2, _, Some(lines)) => (&lines[..], tune("HF", 0.15) * (0.5 + self.random.f64())),
-            _ => (&[][..], tune("H0", 0.5) * (0.5 + self.random.f64())),
-        };
-        Run {
-            state: self.round(lines),
-            length,
-            temperatures: (heat * self.scale, tune("HE", 0.01) * self.scale),
-            penalty: 2.0 * self.scale,
-            kind,
-            top: 0.0,
+        let length = Self::first_length(self.context).max((self.spent as f64 * tune("GROW", 0.25)) as u64);
+        let kinds = (tune("KINDS", 12345.0) as u64).to_string();
+        self.kind = u64::from(kinds.as_bytes()[self.runs as usize % kinds.len()] - b'0');
+        self.dived = 0;
+        match (self.kind, &ideas.best, &ideas.fractional, &ideas.root) {
+            (1, Some(lines), ..) => self.cool(lines, tune("HB", 0.3), length),
+            (2, _, Some(lines), _) => self.cool(lines, tune("HF", 0.3), length),
+            (4, _, _, Some(root)) => self.dive = Some(Dive::new(root, std::iter::empty())),
+            (5, Some(lines), _, Some(root)) => {
+                let share = tune("KEPT", 0.3) + 0.3 * self.random.f64();
+                let trains = lines.iter().flat_map(|(route, frequency)| std::iter::repeat_n(route, *frequency as usize));
+                self.dive = Some(Dive::new(root, trains.filter(|_| self.random.f64() < share)));
+            }
+            _ => { self.kind = 3; self.cool(&[], tune("H0", 0.7), length) }
         }
+    }
+
+    fn cool(&mut self, lines: &[(Route, f64)], heat: f64, length: u64) {
+        let temperatures = (heat * (0.5 + self.random.f64()) * self.scale, tune("HE", 0.03) * self.scale);
+        self.run = Some(Run { state: self.round(lines), length: length.max(1), temperatures, penalty: 2.0 * self.scale, kind: self.kind, top: 0.0 });
     }
 
     /// Takes as much of `lines` as fits, the most used first, and single links for the rest.

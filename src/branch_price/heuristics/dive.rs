@@ -1,0 +1,40 @@
+//! A dive: trains are fixed one after another where the first-order method has most of them, and the
+//! rest is priced again.
+
+use fastrand::Rng;
+use lineplan_pricing::{Route, SearchPricer};
+
+use crate::branch_price::first_order::FirstOrder;
+use crate::branch_price::tune;
+
+pub(super) struct Dive<'a> {
+    method: FirstOrder<'a>,
+}
+
+impl<'a> Dive<'a> {
+    /// Starts from the root's state, with the trains on `kept` fixed.
+    pub fn new<'r>(root: &FirstOrder<'a>, kept: impl Iterator<Item = &'r Route>) -> Self {
+        let mut method = root.clone();
+        kept.for_each(|route| _ = method.fix(route));
+        Self { method }
+    }
+
+    /// Prices, and then fixes some trains. Returns the work done, and whether any was left to fix.
+    pub fn step(&mut self, search: &mut SearchPricer, random: &mut Rng) -> (u64, bool) {
+        let mut work: u64 = 0;
+        for _ in 0..tune("DR", 2.0) as usize {
+            work += self.method.grow(search, tune("DW", 3.0) as usize).2 + self.method.settle();
+        }
+        let noise = tune("DN", 0.3);
+        let score = |(route, free): (Route, f64)| (free.min(1.0) * (1.0 + noise * random.f64()) * (route.links().len() as f64).powf(tune("DL", 0.0)), route);
+        let mut candidates: Vec<(f64, Route)> = self.method.unfixed().map(score).collect();
+        candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let batch = 1 + (self.method.unfixed().map(|(_, free)| free).sum::<f64>() * tune("DB", 0.05)) as usize;
+        let fixed = candidates.iter().filter(|(_, route)| self.method.fix(route)).take(batch).count();
+        (work, fixed > 0)
+    }
+
+    pub fn lines(&self) -> Vec<(Route, f64)> {
+        self.method.relaxation().lines().to_vec()
+    }
+}
