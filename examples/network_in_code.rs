@@ -14,7 +14,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     settings.alpha = Alpha::new(1.2)?;
     let solution = Solver::new(&instance, settings).solve()?;
 
-    println!("{:?}: {} of {} travelers ride directly", solution.status, solution.objective.unwrap_or(0.0), solution.travelers);
+    println!(
+        "{:?}: {} of {} travelers ride directly",
+        solution.status,
+        solution.objective.unwrap_or(0.0),
+        solution.travelers
+    );
     for line in &solution.lines {
         println!("{} × {}", line.frequency, line.stations.join(" – "));
     }

@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use lineplan::{Alpha, BranchingRule, Instance, Observer, Quantity, Relaxation, Route, Settings, Solution, Solver, Stop};
+use lineplan::{
+    Alpha, BranchingRule, Instance, Observer, Quantity, Relaxation, Route, Settings, Solution, Solver, Stop,
+};
 
 /// Branches on the trains that run along three links in a row.
 struct ThreeLinks;
@@ -11,7 +13,8 @@ impl BranchingRule for ThreeLinks {
     fn candidates(&self, relaxation: &Relaxation<'_>) -> Vec<Quantity> {
         let network = relaxation.instance().network();
         let stretches = relaxation.lines().iter().flat_map(|(route, _)| route.stations().windows(4));
-        let mut sections: Vec<Quantity> = stretches.filter_map(|stations| Route::new(network, stations).ok()).map(Quantity::Section).collect();
+        let mut sections: Vec<Quantity> =
+            stretches.filter_map(|stations| Route::new(network, stations).ok()).map(Quantity::Section).collect();
         sections.sort();
         sections.dedup();
         // Those nearest to one half come first. The solver skips the whole ones.
@@ -33,7 +36,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut settings = Settings::default();
     settings.alpha = Alpha::new(1.5)?;
     let stop = Stop::new().within(Duration::from_secs(600));
-    let solution = Solver::new(&instance, settings).branching_rule(&ThreeLinks).observer(&PrintPlans).stop(stop).solve()?;
-    println!("{:?}: {} direct travelers after {} branches on sections", solution.status, solution.objective.unwrap_or(0.0), solution.stats.other_branches);
+    let solution =
+        Solver::new(&instance, settings).branching_rule(&ThreeLinks).observer(&PrintPlans).stop(stop).solve()?;
+    println!(
+        "{:?}: {} direct travelers after {} branches on sections",
+        solution.status,
+        solution.objective.unwrap_or(0.0),
+        solution.stats.other_branches
+    );
     Ok(())
 }

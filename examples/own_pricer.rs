@@ -19,7 +19,10 @@ impl Pricer for ListPricer {
             }
         }
         let admitted = self.routes.iter().filter(|route| request.admits(route));
-        let mut improving: Vec<(f64, &Route)> = admitted.map(|route| (request.value(route), route)).filter(|&(value, _)| value > request.threshold).collect();
+        let mut improving: Vec<(f64, &Route)> = admitted
+            .map(|route| (request.value(route), route))
+            .filter(|&(value, _)| value > request.threshold)
+            .collect();
         improving.sort_by(|a, b| b.0.total_cmp(&a.0));
         // Every route was seen, so none earns more than the best. The solver turns this into a bound.
         let ceiling = Ceiling::flat(improving.first().map_or(request.threshold, |&(value, _)| value));

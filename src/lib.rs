@@ -24,7 +24,9 @@ pub use generator::*;
 pub use instance::*;
 pub use lineplan_lp::Stop;
 pub use lineplan_pricing::{Alpha, InvalidAlpha, LinkId, Network, PairId, Route, RouteError, StationId, TurnId};
-pub use lineplan_pricing::{Ceiling, Effort, Outcome, Pricer, PricerError, Prices, Request, Ride, RouteRules, Service, Unlisted};
+pub use lineplan_pricing::{
+    Ceiling, Effort, Outcome, Pricer, PricerError, Prices, Request, Ride, RouteRules, Service, Unlisted,
+};
 pub use models::cost::*;
 pub use models::export::*;
 pub use plan::{Line, Plan};

@@ -47,8 +47,8 @@ struct Variable {
     column: Arc<Column>,
     entries: Vec<(usize, f64)>,
     frequency: f64,
-/// The trains that a dive has fixed.
-fixed: f64,
+    /// The trains that a dive has fixed.
+    fixed: f64,
     /// One over a bound on the curvature along this variable.
     step: f64,
     /// The rounds since it last had a frequency.
@@ -64,8 +64,8 @@ pub(super) struct FirstOrder<'a> {
     rows: Vec<Term>,
     variables: Vec<Variable>,
     present: FxHashSet<Route>,
-/// The trains that each link can take beside the fixed ones.
-room: Vec<f64>,
+    /// The trains that each link can take beside the fixed ones.
+    room: Vec<f64>,
     /// A typical price of a link.
     link_price: f64,
     random: fastrand::Rng,
@@ -94,7 +94,7 @@ impl<'a> FirstOrder<'a> {
             rows: Vec::new(),
             variables: Vec::new(),
             present: FxHashSet::default(),
-room: context.max_trains.clone(),
+            room: context.max_trains.clone(),
             link_price: (0.5 * context.trivial_bound() / trains.max(1.0)).max(1.0),
             random: fastrand::Rng::with_seed(seed),
             rounds: 0,
@@ -136,7 +136,8 @@ room: context.max_trains.clone(),
                 column: Arc::new(Column::new(self.context.problem, route)),
                 entries: Vec::new(),
                 frequency,
-                fixed: 0.0, step: 0.0,
+                fixed: 0.0,
+                step: 0.0,
                 idle: 0,
             };
             variable.connect(self.context, &self.constraints, &self.pairs, &self.rows);
@@ -161,7 +162,9 @@ room: context.max_trains.clone(),
     fn sweep(&mut self, all: bool) -> u64 {
         let mut work: usize = 0;
         self.random.shuffle(&mut self.variables);
-        for variable in self.variables.iter_mut().filter(|variable| variable.step > 0.0 && (all || variable.frequency > 0.0)) {
+        for variable in
+            self.variables.iter_mut().filter(|variable| variable.step > 0.0 && (all || variable.frequency > 0.0))
+        {
             let earned = sum_over(&variable.column.pairs, &self.duals.pairs)
                 + variable.entries.iter().map(|&(row, count)| count * self.duals.constraints[row]).sum::<f64>();
             let change = (earned * variable.step).max(variable.fixed - variable.frequency);
@@ -259,7 +262,8 @@ room: context.max_trains.clone(),
 
     /// The routes that have more trains than are fixed, each with that surplus.
     pub fn unfixed(&self) -> impl Iterator<Item = (Route, f64)> {
-        let surplus = self.variables.iter().map(|variable| (&variable.column.route, variable.frequency - variable.fixed));
+        let surplus =
+            self.variables.iter().map(|variable| (&variable.column.route, variable.frequency - variable.fixed));
         surplus.filter(|&(_, free)| free > 0.05).map(|(route, free)| (route.clone(), free))
     }
 

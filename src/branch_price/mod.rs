@@ -111,7 +111,7 @@ impl<'a> Search<'a> {
             let annealers = self.annealers.len().div_ceil(2);
             self.side_by_side(budget.max(root.planned()), annealers, || Ok(root.run(budget, has_plan)))?;
             self.ideas.fractional = Some(root.lines());
-self.ideas.root = root.is_settled().then(|| root.method.clone()).or(self.ideas.root.take());
+            self.ideas.root = root.is_settled().then(|| root.method.clone()).or(self.ideas.root.take());
             self.report(root.bound, std::mem::take(&mut root.tools.stats));
         }
         job.findings().routes = root.lines().into_iter().map(|(route, _)| route).collect();

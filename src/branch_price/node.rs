@@ -33,7 +33,6 @@ pub(super) struct Node {
     pub penalty: f64,
     /// `None` at the root.
     pub decision: Option<Decision>,
-    pub plunging: bool,
 }
 
 impl Node {

@@ -62,7 +62,7 @@ impl<'a> Root<'a> {
 
     /// Whether the next step is a proof.
     fn proof_is_due(&self) -> bool {
-self.is_settled() && self.spent >= self.next_proof
+        self.is_settled() && self.spent >= self.next_proof
     }
 
     /// The work that the next call to [`Self::run`] may take beyond its budget.
@@ -93,7 +93,7 @@ self.is_settled() && self.spent >= self.next_proof
             self.tools.stats.columns += added as u64;
             self.richest = best;
             if added < self.context.network().yards().count() / 4 {
-                self.width = (width + 1 + width / 8).min(tune("WIDEST", 128.0) as usize);
+                self.width = (width + 1 + width / 8).min(tune("WIDEST", 48.0) as usize);
             }
             self.spent += 1000 + work + timed(&mut self.tools.stats.phases.first_order, || self.method.settle());
             if tune("DEBUG", 0.0) > 1.0 && self.method.rounds % 10 == 0 {
@@ -157,7 +157,7 @@ self.is_settled() && self.spent >= self.next_proof
             proven = Some(self.margin);
             let cheap = used < budget / 16;
             if self.margin == 0.0 {
-                self.ripe = repair < tune("RIPE", 0.02) * self.bound.abs() || self.method.rounds > 100;
+                self.ripe = repair < tune("RIPE", 0.05) * self.bound.abs() || self.method.rounds > 100;
                 break;
             }
             // While the prices are the weak side, a smaller margin gains nothing.
@@ -191,17 +191,6 @@ self.is_settled() && self.spent >= self.next_proof
         self.tools.stats.odd_set_cuts += cuts.len() as u64;
         let start = Arc::new(Snapshot::first(self.context, routes, cuts, relaxation.serving()));
         let center = Some(Box::new(self.method.duals.clone()));
-        (
-            Node {
-                bound: self.bound,
-                depth: 0,
-                start,
-                center,
-                penalty: FIRST_PENALTY,
-                decision: None,
-                plunging: false,
-            },
-            self.tools,
-        )
+        (Node { bound: self.bound, depth: 0, start, center, penalty: FIRST_PENALTY, decision: None }, self.tools)
     }
 }

@@ -76,7 +76,7 @@ impl<'a> Worker<'a> {
         while self.work < budget && !self.context.stop.is_due() {
             let cutoff = self.context.cutoff(self.best);
             let Some((node, mut generation)) = self.active.take() else {
-                let Some(node) = self.plunge.take().or_else(|| self.open.pop()) else { break };
+                let Some(node) = self.next_node() else { break };
                 if node.bound >= cutoff {
                     let generation =
                         timed(&mut self.tools.stats.phases.master, || node.begin(self.context, &mut self.tools.pool))?;
@@ -96,6 +96,16 @@ impl<'a> Worker<'a> {
             }
         }
         Ok(self.work)
+    }
+
+    /// Nodes are taken best bound first, which brings the bound down. A plunge, which looks for plans,
+    /// gets a small share of the turns, and all of them while there is no plan.
+    fn next_node(&mut self) -> Option<Node> {
+        let is_due = self.best.is_none() || (self.counts.0 as f64) < tune("PLUNGE", 0.15) * self.counts.1 as f64;
+        let plunge =
+            self.plunge.take_if(|plunge| is_due || self.open.peek().is_none_or(|best| plunge.bound >= best.bound));
+        self.counts.0 += u64::from(plunge.is_some() && is_due);
+        plunge.or_else(|| self.open.pop())
     }
 
     fn close(&mut self, node: &Node, value: f64) {
@@ -154,17 +164,13 @@ impl<'a> Worker<'a> {
                 side,
                 parent_value: solved.value,
             }),
-            plunging: false,
         };
         let better = usize::from(choice.falls[1] <= choice.falls[0]);
         self.open.push(child(1 - better));
-        // Plunges look for plans; the other nodes, taken best bound first, bring the bound down.
-        if node.plunging || self.best.is_none() || (self.counts.0 as f64) < tune("PLUNGE", 0.15) * self.counts.1 as f64
-        {
-            self.counts.0 += 1;
-            self.plunge = Some(Node { plunging: true, ..child(better) });
-        } else {
-            self.open.push(child(better));
+        // A plunge that has ended leaves its place to the next node that is divided.
+        match &mut self.plunge {
+            Some(_) => self.open.push(child(better)),
+            free => *free = Some(child(better)),
         }
         Ok(())
     }

@@ -88,7 +88,7 @@ impl<'a> Solver<'a> {
             let baseline = self.run_baseline(&summary, &hints, share, started)?;
             hints.learn(&baseline.findings);
             summary.baseline = Some(baseline);
-summary.link(&mut hints, &stop)?;
+            summary.link(&mut hints, &stop)?;
         }
         let mut main = self.run(&summary, &hints, stop.clone(), started)?;
         let mut baseline_seconds = summary.baseline.as_ref().map_or(0.0, |baseline| baseline.findings.stats.seconds);

@@ -65,7 +65,7 @@ fn fractional(rule: &dyn BranchingRule, relaxation: &Relaxation<'_>) -> Vec<(Qua
         rule.candidates(relaxation).into_iter().filter(|quantity| quantity.is_whole_in(relaxation.problem()));
     let amounts = candidates.map(|quantity| (relaxation.amount(&quantity), quantity));
     amounts
-        .filter(|&(amount, _)| fractionality(amount) > 10.0 * WHOLE || false)
+        .filter(|&(amount, _)| fractionality(amount) > 10.0 * WHOLE)
         .map(|(amount, quantity)| (quantity, amount))
         .collect()
 }
@@ -98,7 +98,8 @@ pub(in crate::branch_price) fn choose(
     }
     known.sort_by(|a, b| score(&b.0.falls).total_cmp(&score(&a.0.falls)));
     // Choices near the root decide the size of the tree.
-    let probes = tune("PROBES", 4.0) as usize + (tune("TOP", 24.0) as usize >> (depth / 2).min(16));
+    let probes =
+        tune("PROBES", 1.0) as usize + (tune("TOP", 24.0) as usize >> (depth / tune("HALF", 2.0) as usize).min(16));
     unknown.truncate(if known.is_empty() { probes } else { (probes as f64 * tune("UNKNOWN", 0.3)) as usize });
     let mut trials = unknown;
     trials.extend(known.iter().take(probes - trials.len()).map(|(choice, _)| (choice.quantity.clone(), choice.amount)));

@@ -9,6 +9,8 @@ use crate::branch_price::tune;
 
 pub(super) struct Dive<'a> {
     method: FirstOrder<'a>,
+    /// The work of all its steps.
+    pub work: u64,
 }
 
 impl<'a> Dive<'a> {
@@ -16,7 +18,7 @@ impl<'a> Dive<'a> {
     pub fn new<'r>(root: &FirstOrder<'a>, kept: impl Iterator<Item = &'r Route>) -> Self {
         let mut method = root.clone();
         kept.for_each(|route| _ = method.fix(route));
-        Self { method }
+        Self { method, work: 0 }
     }
 
     /// Prices, and then fixes some trains. Returns the work done, and whether any was left to fix.
@@ -26,11 +28,14 @@ impl<'a> Dive<'a> {
             work += self.method.grow(search, tune("DW", 3.0) as usize).2 + self.method.settle();
         }
         let noise = tune("DN", 0.3);
-        let score = |(route, free): (Route, f64)| (free.min(1.0) * (1.0 + noise * random.f64()) * (route.links().len() as f64).powf(tune("DL", 0.0)), route);
+        let score = |(route, free): (Route, f64)| {
+            (free.min(1.0) * (1.0 + noise * random.f64()) * (route.links().len() as f64).powf(tune("DL", 0.0)), route)
+        };
         let mut candidates: Vec<(f64, Route)> = self.method.unfixed().map(score).collect();
         candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
         let batch = 1 + (self.method.unfixed().map(|(_, free)| free).sum::<f64>() * tune("DB", 0.05)) as usize;
         let fixed = candidates.iter().filter(|(_, route)| self.method.fix(route)).take(batch).count();
+        self.work += work;
         (work, fixed > 0)
     }
 

@@ -11,10 +11,10 @@ use fastrand::Rng;
 use lineplan_pricing::Route;
 
 use super::context::Context;
+use super::first_order::FirstOrder;
 use super::tune;
 use crate::Plan;
 use dive::Dive;
-use super::first_order::FirstOrder;
 use lineplan_pricing::SearchPricer;
 use moves::Moves;
 use state::{Change, State};
@@ -24,41 +24,82 @@ const MOST_TRAINS: f64 = 200_000.0;
 /// The moves between two changes of temperature.
 const BATCH: u32 = 256;
 
+/// Where a cooling starts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Start {
+    /// Single links.
+    Afresh,
+    /// The best plan.
+    Best,
+    /// The latest solution of a master, rounded.
+    Rounded,
+    /// The end of a dive from the root.
+    Dive,
+    /// The end of a dive that keeps some trains of the best plan: a large neighbourhood.
+    Repair,
+}
+
+impl Start {
+    const ALL: [Self; 5] = [Self::Afresh, Self::Best, Self::Rounded, Self::Dive, Self::Repair];
+
+    /// Its share of the work. No start is the best on all networks.
+    fn share(self) -> f64 {
+        match self {
+            Self::Afresh => tune("W0", 1.0),
+            Self::Best => tune("W1", 1.0),
+            Self::Rounded => tune("W2", 0.3),
+            Self::Dive => tune("W3", 0.7),
+            Self::Repair => tune("W4", 1.0),
+        }
+    }
+
+    /// A typical first temperature.
+    fn heat(self) -> f64 {
+        match self {
+            Self::Afresh => tune("H0", 0.3),
+            Self::Best => tune("HB", 0.22),
+            Self::Rounded => tune("HF", 0.15),
+            Self::Dive | Self::Repair => tune("HD", 0.1),
+        }
+    }
+}
+
 /// What the next run of an annealer may start from.
 #[derive(Default)]
 pub(super) struct Ideas<'a> {
-/// The first-order method at the root, once it has settled.
-pub root: Option<FirstOrder<'a>>,
+    /// The first-order method at the root, once it has settled.
+    pub root: Option<FirstOrder<'a>>,
     /// The best plan.
     pub best: Option<Vec<(Route, f64)>>,
     /// The latest solution of a master.
     pub fractional: Option<Vec<(Route, f64)>>,
 }
 
-/// One cooling.
+/// One cooling, linear in the work done.
 struct Run<'a> {
     state: State<'a>,
     length: u64,
-    /// The first and the last temperature.
-    temperatures: (f64, f64),
+    heat: f64,
+    /// The cost of a fault.
     penalty: f64,
-    kind: u64,
-    top: f64,
+}
+
+enum Task<'a> {
+    Diving(Box<Dive<'a>>),
+    Cooling(Box<Run<'a>>),
 }
 
 pub(super) struct Annealer<'a> {
     context: &'a Context<'a>,
     moves: Moves,
     random: Rng,
-    run: Option<Run<'a>>,
-    runs: u64,
-    /// The work of all finished runs.
-    spent: u64,
-    /// The value of a train on a link, on average: the scale of temperatures.
+    /// The pricer of its dives.
+    search: Option<SearchPricer>,
+    task: Option<(Start, Task<'a>)>,
+    /// The work spent on each start.
+    spent: [u64; Start::ALL.len()],
+    /// The value of a train on a link, on average: the unit of temperatures.
     scale: f64,
-dive: Option<Dive<'a>>,
-search: Option<SearchPricer>,
-kind: u64, dived: u64,
     /// The value to beat.
     pub best: f64,
     /// A plan that beat it, until someone takes it.
@@ -71,12 +112,11 @@ impl<'a> Annealer<'a> {
         let trains: f64 = context.problem.instance.links().iter().map(|link| f64::from(link.min_freq.max(1))).sum();
         (trains <= MOST_TRAINS).then(|| Self {
             context,
-            moves: Moves::new(&State::new(context)),
+            moves: Moves::new(context),
             random: Rng::with_seed(seed),
-            run: None,
-            runs: 0,
-dive: None, search: None, kind: 0, dived: 0,
-            spent: 0,
+            search: None,
+            task: None,
+            spent: [0; Start::ALL.len()],
             scale: (context.trivial_bound() / trains).max(1e-3),
             best: f64::NEG_INFINITY,
             found: None,
@@ -85,63 +125,73 @@ dive: None, search: None, kind: 0, dived: 0,
 
     /// The work of a first, short run.
     pub fn first_length(context: &Context<'_>) -> u64 {
-        (context.network().link_count() as u64).pow(2) * 500 + 100_000
+        let links = context.network().link_count() as u64;
+        links * links.min(200) * 500 + 100_000
     }
 
     /// Searches for `budget` work.
     pub fn anneal(&mut self, budget: u64, ideas: &Ideas<'a>) {
         let (mut done, mut change): (u64, Change) = (0, Change::default());
         while done < budget && !self.context.stop.is_due() {
-            if let Some(mut run) = self.run.take() {
-                let before = run.state.work;
-                self.batch(&mut run, &mut change);
-                done += run.state.work - before;
-                if run.state.faults < 1e-6 { run.top = run.top.max(run.state.value); }
-                if run.state.work < run.length {
-                    self.run = Some(run);
-                } else {
-                    if tune("DEBUG", 0.0) > 2.0 { eprintln!("run kind {} len {} dive {} top {:.0}", run.kind, run.length / 1000000, self.dived / 1000000, run.top * self.context.unit); }
-                    self.spent += run.state.work;
+            let (start, task) = self.task.take().unwrap_or_else(|| self.begin(ideas));
+            let t0 = std::time::Instant::now(); let k = matches!(task, Task::Diving(_));let (work, next) = match task {
+                Task::Cooling(mut run) => {
+                    let work = self.batch(&mut run, &mut change);
+                    if tune("DEBUG", 0.0) > 2.0 && run.state.work >= run.length {
+                        eprintln!("run kind {start:?} top {:.0}", run.state.value * self.context.unit);
+                    }
+                    (work, (run.state.work < run.length).then_some(Task::Cooling(run)))
                 }
-            } else if let Some(mut dive) = self.dive.take() {
-                let search = self.search.get_or_insert_with(|| SearchPricer::new(&self.context.problem.service));
-                let (work, goes_on) = dive.step(search, &mut self.random);
-                done += work;
-                self.dived += work;
-                if goes_on {
-                    self.dive = Some(dive);
-                } else {
-                    self.cool(&dive.lines(), tune("HD", 0.1), (self.dived as f64 * tune("DP", 0.3)) as u64);
+                Task::Diving(mut dive) => {
+                    let search = self.search.get_or_insert_with(|| SearchPricer::new(&self.context.problem.service));
+                    match dive.step(search, &mut self.random) {
+                        (work, true) => (work, Some(Task::Diving(dive))),
+                        (work, false) => (work, Some(self.cool(start, &dive.lines(), dive.work))),
+                    }
                 }
-            } else {
-                self.begin(ideas);
-            }
+            };
+            done += work;if tune("CAL", 0.0) > 0.0 && (k || work % 64 == 0) { eprintln!("cal dive{k} {} {}", t0.elapsed().as_nanos(), work); }
+            self.spent[start as usize] += work;
+            self.task = next.map(|task| (start, task));
         }
     }
 
-    /// Runs get longer as the solve goes on, and start by turns from a master's solution and from the best plan.
-    fn begin(&mut self, ideas: &Ideas<'a>) {
-        self.runs += 1;
-        let length = Self::first_length(self.context).max((self.spent as f64 * tune("GROW", 0.25)) as u64);
-        let kinds = (tune("KINDS", 12345.0) as u64).to_string();
-        self.kind = u64::from(kinds.as_bytes()[self.runs as usize % kinds.len()] - b'0');
-        self.dived = 0;
-        match (self.kind, &ideas.best, &ideas.fractional, &ideas.root) {
-            (1, Some(lines), ..) => self.cool(lines, tune("HB", 0.3), length),
-            (2, _, Some(lines), _) => self.cool(lines, tune("HF", 0.3), length),
-            (4, _, _, Some(root)) => self.dive = Some(Dive::new(root, std::iter::empty())),
-            (5, Some(lines), _, Some(root)) => {
-                let share = tune("KEPT", 0.3) + 0.3 * self.random.f64();
-                let trains = lines.iter().flat_map(|(route, frequency)| std::iter::repeat_n(route, *frequency as usize));
-                self.dive = Some(Dive::new(root, trains.filter(|_| self.random.f64() < share)));
+    /// Takes the start that is furthest behind its share. Runs get longer as the solve goes on.
+    fn begin(&mut self, ideas: &Ideas<'a>) -> (Start, Task<'a>) {
+        let is_ready = |start: &Start| match start {
+            Start::Afresh => true,
+            Start::Best => ideas.best.is_some(),
+            Start::Rounded => ideas.fractional.is_some(),
+            Start::Dive => ideas.root.is_some(),
+            Start::Repair => ideas.root.is_some() && ideas.best.is_some(),
+        };
+        let served = |start: &Start| self.spent[*start as usize] as f64 / start.share();
+        let start = Start::ALL
+            .into_iter()
+            .filter(is_ready)
+            .min_by(|a, b| served(a).total_cmp(&served(b)))
+            .unwrap_or(Start::Afresh);
+        let lines: &[(Route, f64)] = match start {
+            Start::Afresh | Start::Dive => &[],
+            Start::Best | Start::Repair => ideas.best.as_deref().unwrap_or_default(),
+            Start::Rounded => ideas.fractional.as_deref().unwrap_or_default(),
+        };
+        let task = match (start, &ideas.root) {
+            (Start::Dive | Start::Repair, Some(root)) => {
+                let share = tune("KEPT", 0.2) + 0.4 * self.random.f64();
+                let trains =
+                    lines.iter().flat_map(|(route, frequency)| std::iter::repeat_n(route, *frequency as usize));
+                Task::Diving(Box::new(Dive::new(root, trains.filter(|_| self.random.f64() < share))))
             }
-            _ => { self.kind = 3; self.cool(&[], tune("H0", 0.7), length) }
-        }
+            _ => self.cool(start, lines, (self.spent[start as usize] as f64 * tune("GROW", 0.4)) as u64),
+        };
+        (start, task)
     }
 
-    fn cool(&mut self, lines: &[(Route, f64)], heat: f64, length: u64) {
-        let temperatures = (heat * (0.5 + self.random.f64()) * self.scale, tune("HE", 0.03) * self.scale);
-        self.run = Some(Run { state: self.round(lines), length: length.max(1), temperatures, penalty: 2.0 * self.scale, kind: self.kind, top: 0.0 });
+    fn cool(&mut self, start: Start, lines: &[(Route, f64)], length: u64) -> Task<'a> {
+        let heat = start.heat() * (0.5 + self.random.f64()) * self.scale;
+        let length = length.max(Self::first_length(self.context));
+        Task::Cooling(Box::new(Run { state: self.round(lines), length, heat, penalty: 2.0 * self.scale }))
     }
 
     /// Takes as much of `lines` as fits, the most used first, and single links for the rest.
@@ -172,12 +222,12 @@ dive: None, search: None, kind: 0, dived: 0,
         state
     }
 
-    fn batch(&mut self, run: &mut Run<'a>, change: &mut Change) {
-        let state = &mut run.state;
-        let (hot, cold) = run.temperatures;
-        let temperature = hot * (cold / hot).powf(state.work as f64 / run.length as f64);
+    /// Tries some moves at the run's present temperature, and returns the work done.
+    fn batch(&mut self, run: &mut Run<'a>, change: &mut Change) -> u64 {
+        let (before, state) = (run.state.work, &mut run.state);
+        let temperature = run.heat * (1.0 - before as f64 / run.length as f64);
         for _ in 0..BATCH {
-            state.work += 80;
+            state.work += 50;
             if self.moves.draw(state, &mut self.random, change).is_none()
                 || !change.new.iter().all(|(train, _)| state.is_possible(train))
             {
@@ -189,16 +239,14 @@ dive: None, search: None, kind: 0, dived: 0,
                 continue;
             }
             if gain < 0.0 || faults > 0.0 {
-                if state.faults < 1e-6 {
-                    run.top = run.top.max(state.value);
-                }
                 self.keep_if_best(state);
             }
             state.accept(change, gain, faults);
         }
         self.keep_if_best(state);
-        run.penalty = if state.faults > 1e-6 { run.penalty * 1.03 } else { (run.penalty * 0.99).max(self.scale) }
-            .min(1e6 * self.scale);
+        let factor = if state.faults > 1e-6 { 1.03 } else { 0.99 };
+        run.penalty = (run.penalty * factor).clamp(self.scale, 1e6 * self.scale);
+        state.work - before
     }
 
     fn keep_if_best(&mut self, state: &mut State<'a>) {

@@ -4,6 +4,7 @@ use fastrand::Rng;
 use lineplan_pricing::{LinkId, StationId};
 
 use super::state::{Change, State, Train};
+use crate::branch_price::context::Context;
 use crate::branch_price::tune;
 
 /// A train at a station, facing one way.
@@ -18,11 +19,22 @@ struct Passage<'s> {
 }
 
 impl<'s> Passage<'s> {
-    fn new(state: &'s State<'_>, index: usize, station: StationId, forward: bool) -> Option<Self> {
+    #[inline]
+    fn new(state: &'s State<'_>, (index, here): (usize, usize), forward: bool) -> Self {
         let train = &state.trains[index];
-        let here = train.stations.iter().position(|&stop| stop == station)?;
         let (first, last) = if forward { (0, train.links.len()) } else { (train.links.len(), 0) };
-        Some(Self { index, train, first, here, last })
+        Self { index, train, first, here, last }
+    }
+
+    /// The position that lies `steps` ahead.
+    fn ahead(&self, steps: usize) -> usize {
+        if self.last > self.here { self.here + steps } else { self.here - steps }
+    }
+
+    /// The stations after this one on the way to the position `end`, in any order.
+    #[inline]
+    fn stations_toward(&self, end: usize) -> &'s [StationId] {
+        if end >= self.here { &self.train.stations[self.here + 1..=end] } else { &self.train.stations[end..self.here] }
     }
 
     /// The link from the station toward the position `end`.
@@ -41,13 +53,16 @@ pub(super) struct Moves {
     /// Stations to draw from, each as often as it offers choices.
     stations: Vec<StationId>,
     has_ranges: bool,
+    /// Scratch space: for each station, when it was last marked.
+    marks: Vec<u64>,
+    mark: u64,
     split: u32,
     stretch: u32,
 }
 
 impl Moves {
-    pub fn new(state: &State<'_>) -> Self {
-        let (network, links) = (state.context.network(), state.context.problem.instance.links());
+    pub fn new(context: &Context<'_>) -> Self {
+        let (network, links) = (context.network(), context.problem.instance.links());
         let mut stations: Vec<StationId> = Vec::new();
         for station in network.stations() {
             let around = network.neighbours(station);
@@ -68,6 +83,8 @@ impl Moves {
         }
         Self {
             stations,
+            marks: vec![0; network.station_count()],
+            mark: 0,
             has_ranges: links.iter().any(|link| link.min_freq < link.max_freq),
             split: tune("SPLIT", 5.0) as u32,
             stretch: tune("STRETCH", 30.0) as u32,
@@ -75,34 +92,101 @@ impl Moves {
     }
 
     /// Writes a change that keeps every link within its bounds; `None` if the draw gave none.
-    pub fn draw(&self, state: &State<'_>, random: &mut Rng, change: &mut Change) -> Option<()> {
-        let station = *random.choice(&self.stations)?;
-        change.old.clear();
-        change.new.iter_mut().for_each(|(train, seams)| {
-            train.restart(station);
-            *seams = None;
-        });
+    pub fn draw(&mut self, state: &State<'_>, random: &mut Rng, change: &mut Change) -> Option<()> {
+        let loose_end = if state.faults > 0.5 && random.bool() { loose_end(state, random) } else { None };
+        let station =
+            loose_end.map(|end| end.train.stations[end.here]).or_else(|| random.choice(&self.stations).copied())?;
         let pick = |random: &mut Rng| {
-            Passage::new(state, *random.choice(&state.stopping[station.index()])?, station, random.bool())
+            Some(Passage::new(state, *random.choice(&state.stopping[station.index()])?, random.bool()))
         };
+        let (a, kind) = (loose_end.or_else(|| pick(random)), random.u32(..100));
+        change.old.clear();
         if self.has_ranges && random.u32(..100) < 30 {
-            return match random.u32(..4) {
+            change.clear(station);
+            return match kind % 4 {
                 0 => start(state, station, random, change),
-                1 => shorten(state, pick(random)?, change),
-                _ => prolong(state, pick(random)?, random, change),
+                1 => shorten(state, a?, change),
+                _ => prolong(state, a?, random, change),
             };
         }
-        let (a, kind) = (pick(random)?, random.u32(..100));
+        let a = a?;
         if kind < self.split {
             return split(a, change);
         }
-        let b = pick(random).filter(|b| b.index != a.index && b.link_toward(b.last) != a.link_toward(a.last))?;
-        if kind < self.split + self.stretch { swap_stretch(a, b, random, change) } else { swap_tails(a, b, change) }
+        let (comes_on, leaves_on) = (a.link_toward(a.first), a.link_toward(a.last));
+        let b = pick(random).filter(|b| b.index != a.index && b.link_toward(b.last) != leaves_on)?;
+        if leaves_on.is_none() && b.here == b.first && kind < 50 {
+            return hand_over(state, a, b, random, change);
+        }
+        if comes_on == b.link_toward(b.last) && comes_on.is_some()
+            || leaves_on == b.link_toward(b.first) && leaves_on.is_some()
+        {
+            return None;
+        }
+        if kind < self.split + self.stretch {
+            return swap_stretch(a, b, self.meeting(a, b, random)?, change);
+        }
+        let apart = !self.overlap(a.stations_toward(a.first), b.stations_toward(b.last))
+            && !self.overlap(b.stations_toward(b.first), a.stations_toward(a.last));
+        apart.then(|| swap_tails(a, b, change))?
     }
+
+    /// Most swaps would visit a station twice, and this tells before anything is copied.
+    #[inline]
+    fn overlap(&mut self, some: &[StationId], others: &[StationId]) -> bool {
+        self.mark += 1;
+        some.iter().for_each(|station| self.marks[station.index()] = self.mark);
+        others.iter().any(|station| self.marks[station.index()] == self.mark)
+    }
+
+    /// The positions on both trains of a station ahead where they meet again, most often the first.
+    fn meeting(&mut self, a: Passage<'_>, b: Passage<'_>, random: &mut Rng) -> Option<(usize, usize)> {
+        let base = self.mark;
+        self.mark += b.here.abs_diff(b.last) as u64;
+        (1..=b.here.abs_diff(b.last))
+            .for_each(|steps| self.marks[b.train.stations[b.ahead(steps)].index()] = base + steps as u64);
+        let mut chosen: Option<(usize, usize)> = None;
+        for on_a in (1..=a.here.abs_diff(a.last)).map(|steps| a.ahead(steps)) {
+            let mark = self.marks[a.train.stations[on_a].index()];
+            if mark > base {
+                chosen = Some((on_a, b.ahead((mark - base) as usize)));
+                if random.u32(..4) > 0 {
+                    break;
+                }
+            }
+        }
+        chosen
+    }
+}
+
+/// A train that ends outside a yard, facing that end, if a few draws find one.
+fn loose_end<'s>(state: &'s State<'_>, random: &mut Rng) -> Option<Passage<'s>> {
+    (0..8).find_map(|_| {
+        let (index, forward) = (random.usize(..state.trains.len().max(1)), random.bool());
+        let train = state.trains.get(index)?;
+        let here = if forward { train.links.len() } else { 0 };
+        (!state.context.network().is_yard(*train.stations.get(here)?))
+            .then(|| Passage::new(state, (index, here), forward))
+    })
+}
+
+/// One train ends where the other begins, and takes over its way as far as some yard.
+fn hand_over(state: &State<'_>, a: Passage<'_>, b: Passage<'_>, random: &mut Rng, change: &mut Change) -> Option<()> {
+    let yards = (1 + random.usize(..b.train.links.len())..=b.train.links.len()).map(|steps| b.ahead(steps));
+    let cut = yards.into_iter().find(|&at| state.context.network().is_yard(b.train.stations[at]))?;
+    change.clear(b.train.stations[cut]);
+    change.old.extend([(a.index, Some([0; 2])), (b.index, Some([cut; 2]))]);
+    let [(longer, joint), (shorter, unchanged)] = &mut change.new;
+    a.copy_head(longer);
+    (*joint, *unchanged) = (Some([longer.links.len(); 2]), Some([0; 2]));
+    longer.follow(b.train, b.here, cut);
+    shorter.follow(b.train, cut, b.last);
+    Some(())
 }
 
 fn split(a: Passage<'_>, change: &mut Change) -> Option<()> {
     a.link_toward(a.first).and(a.link_toward(a.last))?;
+    change.clear(a.train.stations[a.here]);
     change.old.push((a.index, Some([a.here; 2])));
     a.copy_head(&mut change.new[0].0);
     change.new[1].0.follow(a.train, a.here, a.last);
@@ -123,21 +207,7 @@ fn swap_tails(a: Passage<'_>, b: Passage<'_>, change: &mut Change) -> Option<()>
 }
 
 /// Two trains that part here and meet again trade the stretch between.
-fn swap_stretch(a: Passage<'_>, b: Passage<'_>, random: &mut Rng, change: &mut Change) -> Option<()> {
-    let ahead = |passage: Passage<'_>| {
-        let (here, last) = (passage.here, passage.last);
-        (1..=here.abs_diff(last)).map(move |steps| if last > here { here + steps } else { here - steps })
-    };
-    let meetings = ahead(a)
-        .filter_map(|on_a| Some((on_a, ahead(b).find(|&on_b| b.train.stations[on_b] == a.train.stations[on_a])?)));
-    let mut chosen: Option<(usize, usize)> = None;
-    for meeting in meetings {
-        chosen = Some(meeting);
-        if random.u32(..4) > 0 {
-            break;
-        }
-    }
-    let (on_a, on_b) = chosen?;
+fn swap_stretch(a: Passage<'_>, b: Passage<'_>, (on_a, on_b): (usize, usize), change: &mut Change) -> Option<()> {
     for ((train, seams), ((own, rejoin), (other, leave))) in
         change.new.iter_mut().zip([((a, on_a), (b, on_b)), ((b, on_b), (a, on_a))])
     {

@@ -57,11 +57,21 @@ pub(super) struct Change {
     pub new: [(Train, Seams); 2],
 }
 
+impl Change {
+    /// Makes both new trains stand at `station`, with every ride counted.
+    pub fn clear(&mut self, station: StationId) {
+        for (train, seams) in &mut self.new {
+            train.restart(station);
+            *seams = None;
+        }
+    }
+}
+
 pub(super) struct State<'a> {
     pub context: &'a Context<'a>,
     pub trains: Vec<Train>,
-    /// The trains at each station.
-    pub stopping: Vec<Vec<usize>>,
+    /// The trains at each station, each with the position of that stop.
+    pub stopping: Vec<Vec<(usize, usize)>>,
     pub on_link: Vec<u32>,
     unused: Vec<usize>,
     /// For each pair, the trains that serve it beyond its full ones; its worths for the last and a full train.
@@ -233,7 +243,7 @@ impl<'a> State<'a> {
             train.links.drain(..).for_each(|link| self.on_link[link.index()] -= 1);
             for station in train.stations.drain(..) {
                 let stopping = &mut self.stopping[station.index()];
-                stopping.iter().position(|&other| other == index).map(|at| stopping.swap_remove(at));
+                stopping.iter().position(|&(other, _)| other == index).map(|at| stopping.swap_remove(at));
             }
             self.unused.push(index);
         }
@@ -241,7 +251,11 @@ impl<'a> State<'a> {
             let index = self.unused.pop().unwrap_or(self.trains.len());
             self.trains.resize_with(self.trains.len().max(index + 1), Train::default);
             train.links.iter().for_each(|link| self.on_link[link.index()] += 1);
-            train.stations.iter().for_each(|station| self.stopping[station.index()].push(index));
+            train
+                .stations
+                .iter()
+                .enumerate()
+                .for_each(|(at, station)| self.stopping[station.index()].push((index, at)));
             self.work += 20 * train.stations.len() as u64;
             std::mem::swap(&mut self.trains[index], train);
         }
