@@ -12,10 +12,20 @@ use rustc_hash::FxHashSet;
 
 use super::column::{Column, sum_over};
 use super::context::Context;
+use super::cuts;
 use super::duals::{Constraints, Duals, Lagrangian};
 use super::relaxation::Relaxation;
-use super::{cuts, tune};
 use crate::quantity::{Constraint, Quantity};
+
+/// How fast a pair's price falls with one more train, as a share of its last train's worth.
+const PAIR_STIFFNESS: f64 = 0.5;
+/// The same for a constraint, as a share of a typical link's price.
+const ROW_STIFFNESS: f64 = 0.3;
+/// The moves of the centers in a round, and the passes over the routes after each.
+const MOVES: usize = 4;
+const PASSES: usize = 4;
+/// A route goes after this many rounds without a frequency.
+const IDLE_ROUNDS: u32 = 8;
 
 /// A pair or a constraint.
 #[derive(Debug, Clone, Copy)]
@@ -78,7 +88,7 @@ impl<'a> FirstOrder<'a> {
         let pairs = context.worths.iter().map(|worth| Term {
             activity: 0.0,
             center: 0.5 * worth.rest,
-            stiffness: tune("KP", 0.5) * worth.rest,
+            stiffness: PAIR_STIFFNESS * worth.rest,
             corners: (worth.full, worth.full + 1.0),
             top: worth.seats,
             middle: worth.rest,
@@ -121,7 +131,7 @@ impl<'a> FirstOrder<'a> {
         Term {
             activity: 0.0,
             center: 0.0,
-            stiffness: tune("KR", 0.3) * self.link_price / scale,
+            stiffness: ROW_STIFFNESS * self.link_price / scale,
             corners,
             top: f64::INFINITY,
             middle: 0.0,
@@ -189,23 +199,22 @@ impl<'a> FirstOrder<'a> {
     /// Moves the centers a few times, with the routes at hand. Returns the work done.
     pub fn settle(&mut self) -> u64 {
         let mut work: u64 = 0;
-        for _ in 0..tune("OUTER", 4.0) as usize {
+        for _ in 0..MOVES {
             self.pairs
                 .iter_mut()
                 .zip(&self.duals.pairs)
                 .chain(self.rows.iter_mut().zip(&self.duals.constraints))
                 .for_each(|(term, &price)| term.center = price);
             self.refresh();
-            work += (0..tune("INNER", 4.0) as usize).map(|pass| self.sweep(pass == 0)).sum::<u64>();
+            work += (0..PASSES).map(|pass| self.sweep(pass == 0)).sum::<u64>();
         }
         self.rounds += 1;
         self.variables.retain_mut(|variable| {
             variable.idle = if variable.frequency > 0.0 { 0 } else { variable.idle + 1 };
-            let stays =
-                variable.idle < tune("IDLE", 8.0) as u32 || self.constraints.named.contains(&variable.column.route);
+            let stays = variable.idle < IDLE_ROUNDS || self.constraints.named.contains(&variable.column.route);
             stays || !self.present.remove(&variable.column.route)
         });
-        if self.rounds % 4 == 0 && self.room == self.context.max_trains {
+        if self.rounds.is_multiple_of(4) && self.room == self.context.max_trains {
             self.add_cuts();
         }
         work
@@ -289,7 +298,6 @@ impl Variable {
         self.entries = constraints.entries(context, &self.column);
         let of_pairs: f64 = self.column.pairs.iter().map(|pair| pairs[pair.index()].stiffness).sum();
         self.step = 1.0
-            / (tune("CURV", 1.0) * of_pairs
-                + self.entries.iter().map(|&(row, count)| count * count * rows[row].stiffness).sum::<f64>());
+            / (of_pairs + self.entries.iter().map(|&(row, count)| count * count * rows[row].stiffness).sum::<f64>());
     }
 }

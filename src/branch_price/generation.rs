@@ -9,7 +9,7 @@ use super::context::Context;
 use super::duals::{Duals, Lagrangian};
 use super::master::{Master, Solved};
 use super::route_finder::RouteFinder;
-use super::{cuts, timed, tune};
+use super::{cuts, timed, undecidable};
 use crate::quantity::Constraint;
 use crate::{Error, Statistics};
 
@@ -17,6 +17,10 @@ use crate::{Error, Statistics};
 pub(super) const FIRST_PENALTY: f64 = 4e3;
 /// Beyond this the master's numbers mean nothing.
 const LAST_PENALTY: f64 = 1e12;
+/// The weight of the center in the prices that are tried first.
+const SMOOTHING: f64 = 0.5;
+/// Pricing ends early when the bound could fall by less than this share of its distance to the cutoff.
+const TAILING_OFF: f64 = 0.03;
 
 /// What a worker keeps from node to node.
 pub(super) struct Tools {
@@ -74,7 +78,7 @@ impl<'a> Generation<'a> {
             Vec::new()
         };
         let cuts: Vec<(Constraint, bool)> = found.into_iter().map(|cut| (cut, true)).collect();
-        let mut weight = if self.center.is_some() { tune("SMOOTH", 0.7) } else { 0.0 };
+        let mut weight = if self.center.is_some() { SMOOTHING } else { 0.0 };
         while routes.is_empty() && cuts.is_empty() && self.bound >= cutoff && !self.is_close(&solved, cutoff) {
             match self.price(tools, &solved, &own, weight)? {
                 Priced::Routes(found) => routes = found,
@@ -111,17 +115,16 @@ impl<'a> Generation<'a> {
         Ok(Round::Changed)
     }
 
+    /// The most routes that one round adds.
     fn wanted(&self) -> usize {
-        (self.context.network().link_count() as f64 * tune("WANTED", 0.5)) as usize + 10
+        self.context.network().link_count() / 2 + 10
     }
 
     /// Whether the node must be divided anyway, and its bound could fall by only a small share of
     /// its distance to the cutoff.
     fn is_close(&self, solved: &Solved<'_>, cutoff: f64) -> bool {
         let room = (solved.value - cutoff).min(0.02 * solved.value);
-        !solved.falls_short
-            && self.bound - solved.value < tune("TAIL", 0.03) * room
-            && solved.relaxation.as_plan().is_none()
+        !solved.falls_short && self.bound - solved.value < TAILING_OFF * room && solved.relaxation.as_plan().is_none()
     }
 
     fn pooled_routes(&self, tools: &mut Tools, own: &Lagrangian) -> Vec<Route> {
@@ -180,9 +183,7 @@ impl<'a> Generation<'a> {
             return Ok(Round::Converged(Box::new(solved)));
         }
         if self.master.penalty > LAST_PENALTY {
-            return Err(Error::Solver(
-                "a rule is missed by too little to tell whether a plan exists; loosen or tighten it slightly".into(),
-            ));
+            return Err(undecidable());
         }
         self.master.set_penalty(8.0 * self.master.penalty)?;
         self.center = None;

@@ -39,18 +39,12 @@ use route_finder::RouteFinder;
 use tree::Tree;
 use worker::Worker;
 
-pub(crate) fn tune(name: &'static str, default: f64) -> f64 {
-    static T: std::sync::OnceLock<rustc_hash::FxHashMap<String, f64>> = std::sync::OnceLock::new();
-    *T.get_or_init(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_owned(), v.parse().ok()?))).collect()
-    })
-    .get(name)
-    .unwrap_or(&default)
-}
-
 /// The work of one thread in a round: short at first, so that small networks end quickly, and then
 /// long enough for the wait at its end not to matter.
 const ROUND_WORK: std::ops::RangeInclusive<u64> = 2_000_000..=400_000_000;
+
+/// Annealing gets this share of a round just after a better plan was found, and never less than the second.
+const ANNEALING_SHARE: (f64, f64) = (0.5, 0.1);
 
 /// Calls `action` and adds its duration to `seconds`.
 fn timed<T>(seconds: &mut f64, action: impl FnOnce() -> T) -> T {
@@ -58,6 +52,11 @@ fn timed<T>(seconds: &mut f64, action: impl FnOnce() -> T) -> T {
     let result = action();
     *seconds += started.elapsed().as_secs_f64();
     result
+}
+
+/// The error where rounding hides whether any plan meets the rules.
+fn undecidable() -> Error {
+    Error::Solver("a rule is missed by too little to tell whether a plan exists; loosen or tighten it slightly".into())
 }
 
 fn lines_of(plan: &Plan) -> Vec<(Route, f64)> {
@@ -129,17 +128,14 @@ impl<'a> Search<'a> {
         while !self.job.is_finished() && tree.open_bound() >= self.context.cutoff(self.best()) {
             let (budget, best, idle) = (self.round_work(), self.best(), tree.workers.len() - tree.busy_workers());
             // Idle cores anneal. Otherwise annealing gets a share that shrinks while it finds nothing.
-            let share = (tune("SHARE", 0.5) * self.improved_at as f64 / (self.proving + self.annealing) as f64)
-                .max(tune("MINSHARE", 0.1));
+            let freshness = self.improved_at as f64 / (self.proving + self.annealing) as f64;
+            let share = (ANNEALING_SHARE.0 * freshness).max(ANNEALING_SHARE.1);
             let (work, annealers) =
                 if idle > 0 { (budget, idle) } else { ((budget as f64 * share) as u64, self.annealers.len()) };
             self.side_by_side(work, annealers, || tree.round(budget, best))?;
             let mut stats = Statistics::default();
             for worker in &mut tree.workers {
                 let harvest = std::mem::take(&mut worker.harvest);
-                if tune("DEBUG", 0.0) > 0.0 && !harvest.plans.is_empty() {
-                    eprintln!("tree plan");
-                }
                 harvest.plans.iter().for_each(|plan| self.offer(plan));
                 self.ideas.fractional = harvest.fractional.or(self.ideas.fractional.take());
                 harvest.root_routes.into_iter().for_each(|routes| self.job.findings().routes = routes);
@@ -149,9 +145,7 @@ impl<'a> Search<'a> {
         }
         self.report(tree.bound(), Statistics::default());
         if self.best().is_none() && !self.job.is_finished() {
-            return Err(Error::Solver(
-                "a rule is missed by too little to tell whether a plan exists; loosen or tighten it slightly".into(),
-            ));
+            return Err(undecidable());
         }
         Ok(())
     }

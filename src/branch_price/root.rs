@@ -14,11 +14,21 @@ use super::first_order::FirstOrder;
 use super::generation::{FIRST_PENALTY, Tools};
 use super::master::Snapshot;
 use super::node::Node;
-use super::{timed, tune};
+use super::timed;
 
 const FIRST_MARGIN: f64 = 0.16;
 /// A smaller margin than this is none.
 const LAST_MARGIN: f64 = 0.005;
+/// The share of a typical link's price that every link's margin is also taken on.
+const FLAT_MARGIN: f64 = 0.2;
+/// The width of the beam at first, and at most.
+const BEAM_WIDTHS: (usize, usize) = (3, 48);
+/// The prices count as settled after no fewer first-order rounds than this, and after more than the second in any case.
+const SETTLING_ROUNDS: (u32, u32) = (8, 100);
+/// The simplex takes over when what routes still earn adds less than this share to the bound.
+const RIPE: f64 = 0.05;
+/// The routes in the first master, for each link.
+const FIRST_ROUTES: usize = 4;
 
 pub(super) struct Root<'a> {
     context: &'a Context<'a>,
@@ -49,15 +59,18 @@ impl<'a> Root<'a> {
             spent: 0,
             next_proof: 0,
             richest: 0.0,
-            width: tune("WIDTH", 3.0) as usize,
+            width: BEAM_WIDTHS.0,
             ripe: false,
         }
     }
 
     /// Whether the prices are near enough to the optimum to be of use.
     pub fn is_settled(&self) -> bool {
-        let settled = self.richest < tune("RICH", 1.0) * self.method.link_price() || self.method.rounds > 100;
-        settled && self.method.rounds >= tune("ROUNDS", 8.0) as u32
+        self.is_overdue() || self.richest < self.method.link_price() && self.method.rounds >= SETTLING_ROUNDS.0
+    }
+
+    fn is_overdue(&self) -> bool {
+        self.method.rounds > SETTLING_ROUNDS.1
     }
 
     /// Whether the next step is a proof.
@@ -65,13 +78,10 @@ impl<'a> Root<'a> {
         self.is_settled() && self.spent >= self.next_proof
     }
 
-    /// The work that the next call to [`Self::run`] may take beyond its budget.
+    /// The work that the next call to [`Self::run`] may take beyond its budget. Proofs get as much as
+    /// all first-order rounds have had.
     pub fn planned(&self) -> u64 {
-        if self.proof_is_due() { self.proof_budget() } else { 0 }
-    }
-
-    fn proof_budget(&self) -> u64 {
-        (self.spent as f64 * tune("PROOF", 1.0)) as u64
+        if self.proof_is_due() { self.spent } else { 0 }
     }
 
     /// Takes first-order steps for `budget`, or makes the proofs that are due. Returns the work done.
@@ -82,7 +92,7 @@ impl<'a> Root<'a> {
             self.tools.stats.phases.pricing += seconds;
             self.next_proof = self.spent + (work / 2).max(self.spent / 8);
             // Only the simplex can tell that there is no plan, or find one that the annealing misses.
-            self.ripe |= !self.tools.finder.proves_by_search() || !has_plan && self.method.rounds > 100;
+            self.ripe |= !self.tools.finder.proves_by_search() || !has_plan && self.is_overdue();
             return work;
         }
         let before = self.spent;
@@ -93,36 +103,22 @@ impl<'a> Root<'a> {
             self.tools.stats.columns += added as u64;
             self.richest = best;
             if added < self.context.network().yards().count() / 4 {
-                self.width = (width + 1 + width / 8).min(tune("WIDEST", 48.0) as usize);
+                self.width = (width + 1 + width / 8).min(BEAM_WIDTHS.1);
             }
             self.spent += 1000 + work + timed(&mut self.tools.stats.phases.first_order, || self.method.settle());
-            if tune("DEBUG", 0.0) > 1.0 && self.method.rounds % 10 == 0 {
-                let r = self.method.relaxation();
-                let v: f64 = self.context.worths.iter().zip(r.serving()).map(|(w, &s)| w.at(s)).sum();
-                eprintln!(
-                    "fo {} spent {} const {:.0} primal {:.0} lines {} added {added} best {:.1} beamwork {}",
-                    self.method.rounds,
-                    self.spent / 1000000,
-                    self.method.lagrangian().constant * self.context.unit,
-                    v * self.context.unit,
-                    r.lines().len(),
-                    best * self.context.unit,
-                    work / 1000000
-                );
-            }
         }
         self.spent - before
     }
 
     /// Proves bounds with ever smaller margins until the budget runs out.
     fn prove(&mut self) -> u64 {
-        let (context, budget) = (self.context, self.proof_budget());
-        let (mut work, mut proven): (u64, Option<f64>) = (0, None);
+        let (context, budget) = (self.context, self.spent);
+        let (mut work, mut has_proven): (u64, bool) = (0, false);
         while work < budget && !context.stop.is_due() {
             let mut relaxation = self.method.lagrangian();
             let mut margin_cost = 0.0;
             for (price, trains) in relaxation.prices.links.iter_mut().zip(&context.max_trains) {
-                let margin = self.margin * (price.abs() + tune("FLAT", 0.2) * self.method.link_price());
+                let margin = self.margin * (price.abs() + FLAT_MARGIN * self.method.link_price());
                 *price -= margin;
                 margin_cost += margin * trains;
             }
@@ -133,31 +129,18 @@ impl<'a> Root<'a> {
             let used = self.tools.finder.search.take_effort().work;
             work += used;
             let Outcome::Proven(routes, ceiling) = outcome else {
-                if tune("DEBUG", 0.0) > 0.0 {
-                    eprintln!("proof margin {} failed {}", self.margin, used / 1000000);
+                if !has_proven {
+                    self.margin = (1.5 * self.margin).max(LAST_MARGIN);
                 }
-                self.margin = proven.map_or((1.5 * self.margin).max(LAST_MARGIN), |_| self.margin);
                 break;
             };
             let repair = ceiling.total(&context.max_trains);
-            if tune("DEBUG", 0.0) > 0.0 {
-                eprintln!(
-                    "proof round {} margin {} work {} const {:.0} margin {:.0} repair {:.0} = {:.0}",
-                    self.method.rounds,
-                    self.margin,
-                    used / 1000000,
-                    relaxation.constant * context.unit,
-                    margin_cost * context.unit,
-                    repair * context.unit,
-                    (relaxation.constant + margin_cost + repair) * context.unit
-                );
-            }
             self.bound = self.bound.min(relaxation.bound(context, &ceiling) + margin_cost);
             routes.into_iter().for_each(|route| self.method.add(route, 0.0));
-            proven = Some(self.margin);
+            has_proven = true;
             let cheap = used < budget / 16;
             if self.margin == 0.0 {
-                self.ripe = repair < tune("RIPE", 0.05) * self.bound.abs() || self.method.rounds > 100;
+                self.ripe = repair < RIPE * self.bound.abs() || self.is_overdue();
                 break;
             }
             // While the prices are the weak side, a smaller margin gains nothing.
@@ -183,7 +166,7 @@ impl<'a> Root<'a> {
         let mut lines = relaxation.lines().to_vec();
         lines.sort_by(|a, b| b.1.total_cmp(&a.1));
         lines.iter().rev().for_each(|(route, _)| _ = self.tools.pool.column(self.context.problem, route));
-        lines.truncate((tune("KEEP", 4.0) as usize) * self.context.network().link_count());
+        lines.truncate(FIRST_ROUTES * self.context.network().link_count());
         let mut routes: Vec<Route> = lines.into_iter().map(|(route, _)| route).chain(more).collect();
         routes.sort();
         routes.dedup();

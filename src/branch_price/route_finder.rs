@@ -37,17 +37,17 @@ impl RouteFinder {
 
     pub fn find(&mut self, request: &Request<'_>, stats: &mut Statistics) -> Result<Outcome, Error> {
         if !request.thorough && (self.prover.is_some() || self.last_work.1 > BEAM_PAYS * self.last_work.0) {
-            let t0 = std::time::Instant::now();let routes = self.search.beam(request, BEAM_WIDTH); self.last_work.0 = self.search.take_effort().work;
-if super::tune("CAL", 0.0) > 0.0 { eprintln!("cal beam{} {} {}", routes.is_empty(), t0.elapsed().as_nanos(), self.last_work.0); }
+            let routes = self.search.beam(request, BEAM_WIDTH);
+            self.last_work.0 = self.search.take_effort().work;
             self.work += self.last_work.0;
             if !routes.is_empty() {
                 return Ok(Outcome::Found(routes));
             }
         }
-        let t0 = std::time::Instant::now();let pricer: &mut dyn Pricer = self.prover.as_deref_mut().unwrap_or(&mut self.search);
+        let pricer: &mut dyn Pricer = self.prover.as_deref_mut().unwrap_or(&mut self.search);
         let outcome = pricer.price(request).map_err(|error| Error::Solver(format!("pricing failed: {error}")))?;
         let effort = pricer.take_effort();
-        self.last_work.1 = effort.work;if super::tune("CAL", 0.0) > 0.0 { eprintln!("cal exact {} {}", t0.elapsed().as_nanos(), effort.work); }
+        self.last_work.1 = effort.work;
         self.work += effort.work;
         stats.cycle_cuts += effort.cycle_cuts;
         stats.detour_cuts += effort.detour_cuts;

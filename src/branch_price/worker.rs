@@ -10,8 +10,11 @@ use super::context::Context;
 use super::generation::{Generation, Round, Tools};
 use super::master::Solved;
 use super::node::{Decision, Node};
-use super::{timed, tune};
+use super::timed;
 use crate::{Error, Plan, Quantity};
+
+/// The share of the nodes that go to plunges once there is a plan.
+const PLUNGE_SHARE: f64 = 0.15;
 
 /// What a worker has found since the tree last asked.
 #[derive(Default)]
@@ -34,7 +37,8 @@ pub(super) struct Worker<'a> {
     /// The child to go on with, whatever its bound.
     plunge: Option<Node>,
     /// The nodes solved in plunges, and in all.
-    counts: (u64, u64),
+    plunged: u64,
+    solved: u64,
     /// The greatest bound of a node whose solution was whole, and which rounding error kept from being pruned.
     pub unresolved: f64,
     pub harvest: Harvest,
@@ -53,7 +57,8 @@ impl<'a> Worker<'a> {
             open: BinaryHeap::new(),
             active: None,
             plunge: None,
-            counts: (0, 0),
+            plunged: 0,
+            solved: 0,
             unresolved: f64::NEG_INFINITY,
             harvest: Harvest::default(),
             best: None,
@@ -101,16 +106,16 @@ impl<'a> Worker<'a> {
     /// Nodes are taken best bound first, which brings the bound down. A plunge, which looks for plans,
     /// gets a small share of the turns, and all of them while there is no plan.
     fn next_node(&mut self) -> Option<Node> {
-        let is_due = self.best.is_none() || (self.counts.0 as f64) < tune("PLUNGE", 0.15) * self.counts.1 as f64;
+        let is_due = self.best.is_none() || (self.plunged as f64) < PLUNGE_SHARE * self.solved as f64;
         let plunge =
             self.plunge.take_if(|plunge| is_due || self.open.peek().is_none_or(|best| plunge.bound >= best.bound));
-        self.counts.0 += u64::from(plunge.is_some() && is_due);
+        self.plunged += u64::from(plunge.is_some() && is_due);
         plunge.or_else(|| self.open.pop())
     }
 
     fn close(&mut self, node: &Node, value: f64) {
         self.tools.stats.nodes += 1;
-        self.counts.1 += 1;
+        self.solved += 1;
         if let Some(Decision { quantity, amount, side, parent_value }) = &node.decision {
             let fall = parent_value - value.max(self.context.cutoff(self.best));
             self.costs.observe(quantity, *amount, *side, fall.max(0.0), 1.0);
@@ -120,14 +125,6 @@ impl<'a> Worker<'a> {
     fn divide(&mut self, node: &Node, mut generation: Generation<'a>, solved: &Solved<'a>) -> Result<(), Error> {
         let (context, bound) = (self.context, generation.bound);
         if node.depth == 0 {
-            if tune("DEBUG", 0.0) > 0.0 {
-                eprintln!(
-                    "ROOT {} lines {} stats {:?}",
-                    bound * context.unit,
-                    solved.relaxation.lines().len(),
-                    self.tools.stats
-                );
-            }
             self.harvest.root_routes = Some(solved.relaxation.lines().iter().map(|(route, _)| route.clone()).collect());
         }
         if let Some(plan) = solved.relaxation.as_plan() {

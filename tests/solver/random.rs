@@ -70,7 +70,7 @@ prop_compose! {
 
 fn solve(case: &Case, mut settings: Settings, alpha: f64, shortest: bool) -> Solution {
     settings.alpha = Alpha::new(alpha).unwrap();
-    settings.time_limit = Some(10.0);
+
     settings.routes = shortest.then_some(RouteSet::Shortest);
     Solver::new(&case.instance(), settings).solve().unwrap()
 }
@@ -92,7 +92,7 @@ fn seeded(cases: u32) -> ProptestConfig {
         cases,
         rng_seed: RngSeed::Fixed(1998),
         failure_persistence: None,
-        max_shrink_iters: 0,
+        max_shrink_iters: 200,
         ..ProptestConfig::default()
     }
 }

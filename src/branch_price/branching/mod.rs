@@ -79,12 +79,6 @@ struct Strongest;
 
 impl BranchingRule for Strongest {
     fn candidates(&self, relaxation: &Relaxation<'_>) -> Vec<Quantity> {
-        if super::tune("PAIRS", 1.0) == 0.0 {
-            return NodeSplit.candidates(relaxation);
-        }
-        if super::tune("PAIRS", 1.0) == 2.0 {
-            return PairService.candidates(relaxation);
-        }
         let lists = [NodeSplit.candidates(relaxation), PairService.candidates(relaxation)];
         let mut all: Vec<(usize, Quantity)> = lists.into_iter().flat_map(|list| list.into_iter().enumerate()).collect();
         all.sort_by_key(|&(rank, _)| rank);

@@ -6,8 +6,18 @@ use super::{BranchingRule, VariableDichotomy};
 use crate::branch_price::context::{WHOLE, fractionality};
 use crate::branch_price::master::{Master, Solved};
 use crate::branch_price::relaxation::Relaxation;
-use crate::branch_price::tune;
+
 use crate::{Error, Quantity};
+
+/// The candidates probed at the root. The number halves every second level, since the choices near the
+/// root decide the size of the tree.
+const ROOT_PROBES: usize = 16;
+/// The share of the probes that go to candidates without pseudo-costs.
+const UNKNOWN_SHARE: f64 = 0.3;
+/// The simplex iterations of a probe.
+const PROBE_ITERATIONS: i32 = 50;
+/// What a probe counts in the pseudo-costs, where a solved node counts 1.
+const PROBE_WEIGHT: f64 = 0.3;
 
 /// How far the bound has fallen for each unit that a quantity was rounded, down and up.
 #[derive(Debug, Clone, Default)]
@@ -97,24 +107,22 @@ pub(in crate::branch_price) fn choose(
         }
     }
     known.sort_by(|a, b| score(&b.0.falls).total_cmp(&score(&a.0.falls)));
-    // Choices near the root decide the size of the tree.
-    let probes =
-        tune("PROBES", 1.0) as usize + (tune("TOP", 24.0) as usize >> (depth / tune("HALF", 2.0) as usize).min(16));
-    unknown.truncate(if known.is_empty() { probes } else { (probes as f64 * tune("UNKNOWN", 0.3)) as usize });
+    let probes = 1 + (ROOT_PROBES >> (depth / 2).min(16));
+    unknown.truncate(if known.is_empty() { probes } else { (probes as f64 * UNKNOWN_SHARE) as usize });
     let mut trials = unknown;
     trials.extend(known.iter().take(probes - trials.len()).map(|(choice, _)| (choice.quantity.clone(), choice.amount)));
     if trials.len() < 2 {
         let only = trials.pop().map(|(quantity, amount)| Choice { quantity, amount, falls: [0.0; 2] });
         return Ok((known.into_iter().next().map(|(choice, _)| choice).or(only), master.work));
     }
-    let (falls, work) = master.probe(solved, &trials, tune("ITER", 50.0) as i32)?;
+    let (falls, work) = master.probe(solved, &trials, PROBE_ITERATIONS)?;
     let mut tried: Vec<Choice> = Vec::new();
     for ((quantity, amount), falls) in trials.into_iter().zip(falls) {
-        (0..2).for_each(|side| costs.observe(&quantity, amount, side, falls[side].min(2.0 * room), tune("PW", 0.3)));
-        let mix = tune("MIX", 0.5);
+        (0..2).for_each(|side| costs.observe(&quantity, amount, side, falls[side].min(2.0 * room), PROBE_WEIGHT));
+
         let falls = costs
             .expected(&quantity, amount)
-            .map_or(falls, |(expected, _)| [0, 1].map(|side| mix * expected[side] + (1.0 - mix) * falls[side]));
+            .map_or(falls, |(expected, _)| [0, 1].map(|side| expected[side].midpoint(falls[side])));
         tried.push(Choice { quantity, amount, falls });
     }
     Ok((tried.into_iter().rev().max_by(|a, b| score(&a.falls).total_cmp(&score(&b.falls))), work))

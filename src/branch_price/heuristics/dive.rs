@@ -5,7 +5,14 @@ use fastrand::Rng;
 use lineplan_pricing::{Route, SearchPricer};
 
 use crate::branch_price::first_order::FirstOrder;
-use crate::branch_price::tune;
+
+/// The first-order rounds before each fixing, and the width of their beam.
+const ROUNDS: usize = 2;
+const BEAM_WIDTH: usize = 3;
+/// Frequencies are raised by up to this share at random, so that dives differ.
+const NOISE: f64 = 0.3;
+/// The share of the open trains that one step fixes.
+const STRIDE: f64 = 0.05;
 
 pub(super) struct Dive<'a> {
     method: FirstOrder<'a>,
@@ -24,16 +31,13 @@ impl<'a> Dive<'a> {
     /// Prices, and then fixes some trains. Returns the work done, and whether any was left to fix.
     pub fn step(&mut self, search: &mut SearchPricer, random: &mut Rng) -> (u64, bool) {
         let mut work: u64 = 0;
-        for _ in 0..tune("DR", 2.0) as usize {
-            work += self.method.grow(search, tune("DW", 3.0) as usize).2 + self.method.settle();
+        for _ in 0..ROUNDS {
+            work += self.method.grow(search, BEAM_WIDTH).2 + self.method.settle();
         }
-        let noise = tune("DN", 0.3);
-        let score = |(route, free): (Route, f64)| {
-            (free.min(1.0) * (1.0 + noise * random.f64()) * (route.links().len() as f64).powf(tune("DL", 0.0)), route)
-        };
+        let score = |(route, free): (Route, f64)| (free.min(1.0) * (1.0 + NOISE * random.f64()), route);
         let mut candidates: Vec<(f64, Route)> = self.method.unfixed().map(score).collect();
         candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let batch = 1 + (self.method.unfixed().map(|(_, free)| free).sum::<f64>() * tune("DB", 0.05)) as usize;
+        let batch = 1 + (self.method.unfixed().map(|(_, free)| free).sum::<f64>() * STRIDE) as usize;
         let fixed = candidates.iter().filter(|(_, route)| self.method.fix(route)).take(batch).count();
         self.work += work;
         (work, fixed > 0)

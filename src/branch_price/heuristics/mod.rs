@@ -8,14 +8,14 @@ mod moves;
 mod state;
 
 use fastrand::Rng;
-use lineplan_pricing::Route;
+use lineplan_pricing::{Route, SearchPricer};
 
 use super::context::Context;
 use super::first_order::FirstOrder;
-use super::tune;
+
 use crate::Plan;
 use dive::Dive;
-use lineplan_pricing::SearchPricer;
+
 use moves::Moves;
 use state::{Change, State};
 
@@ -23,6 +23,8 @@ use state::{Change, State};
 const MOST_TRAINS: f64 = 200_000.0;
 /// The moves between two changes of temperature.
 const BATCH: u32 = 256;
+/// The length of a cooling, as a share of all the work that its kind of start has had.
+const GROWTH: f64 = 0.4;
 
 /// Where a cooling starts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -45,21 +47,19 @@ impl Start {
     /// Its share of the work. No start is the best on all networks.
     fn share(self) -> f64 {
         match self {
-            Self::Afresh => tune("W0", 1.0),
-            Self::Best => tune("W1", 1.0),
-            Self::Rounded => tune("W2", 0.3),
-            Self::Dive => tune("W3", 0.7),
-            Self::Repair => tune("W4", 1.0),
+            Self::Afresh | Self::Best | Self::Repair => 1.0,
+            Self::Dive => 0.7,
+            Self::Rounded => 0.3,
         }
     }
 
     /// A typical first temperature.
     fn heat(self) -> f64 {
         match self {
-            Self::Afresh => tune("H0", 0.3),
-            Self::Best => tune("HB", 0.22),
-            Self::Rounded => tune("HF", 0.15),
-            Self::Dive | Self::Repair => tune("HD", 0.1),
+            Self::Afresh => 0.3,
+            Self::Best => 0.22,
+            Self::Rounded => 0.15,
+            Self::Dive | Self::Repair => 0.1,
         }
     }
 }
@@ -134,12 +134,9 @@ impl<'a> Annealer<'a> {
         let (mut done, mut change): (u64, Change) = (0, Change::default());
         while done < budget && !self.context.stop.is_due() {
             let (start, task) = self.task.take().unwrap_or_else(|| self.begin(ideas));
-            let t0 = std::time::Instant::now(); let k = matches!(task, Task::Diving(_));let (work, next) = match task {
+            let (work, next) = match task {
                 Task::Cooling(mut run) => {
                     let work = self.batch(&mut run, &mut change);
-                    if tune("DEBUG", 0.0) > 2.0 && run.state.work >= run.length {
-                        eprintln!("run kind {start:?} top {:.0}", run.state.value * self.context.unit);
-                    }
                     (work, (run.state.work < run.length).then_some(Task::Cooling(run)))
                 }
                 Task::Diving(mut dive) => {
@@ -150,7 +147,7 @@ impl<'a> Annealer<'a> {
                     }
                 }
             };
-            done += work;if tune("CAL", 0.0) > 0.0 && (k || work % 64 == 0) { eprintln!("cal dive{k} {} {}", t0.elapsed().as_nanos(), work); }
+            done += work;
             self.spent[start as usize] += work;
             self.task = next.map(|task| (start, task));
         }
@@ -178,12 +175,12 @@ impl<'a> Annealer<'a> {
         };
         let task = match (start, &ideas.root) {
             (Start::Dive | Start::Repair, Some(root)) => {
-                let share = tune("KEPT", 0.2) + 0.4 * self.random.f64();
+                let share = 0.2 + 0.4 * self.random.f64();
                 let trains =
                     lines.iter().flat_map(|(route, frequency)| std::iter::repeat_n(route, *frequency as usize));
                 Task::Diving(Box::new(Dive::new(root, trains.filter(|_| self.random.f64() < share))))
             }
-            _ => self.cool(start, lines, (self.spent[start as usize] as f64 * tune("GROW", 0.4)) as u64),
+            _ => self.cool(start, lines, (self.spent[start as usize] as f64 * GROWTH) as u64),
         };
         (start, task)
     }

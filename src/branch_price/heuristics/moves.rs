@@ -5,7 +5,10 @@ use lineplan_pricing::{LinkId, StationId};
 
 use super::state::{Change, State, Train};
 use crate::branch_price::context::Context;
-use crate::branch_price::tune;
+
+/// In how many of 100 draws a train is split, and two trains trade a stretch. The rest swap tails.
+const SPLITS: u32 = 5;
+const STRETCHES: u32 = 30;
 
 /// A train at a station, facing one way.
 #[derive(Clone, Copy)]
@@ -56,8 +59,6 @@ pub(super) struct Moves {
     /// Scratch space: for each station, when it was last marked.
     marks: Vec<u64>,
     mark: u64,
-    split: u32,
-    stretch: u32,
 }
 
 impl Moves {
@@ -70,13 +71,8 @@ impl Moves {
             let weight = match around.len() {
                 0 => 0,
                 1 => 1,
-                2 => {
-                    if bounds(0) == bounds(1) && bounds(0).0 == bounds(0).1 {
-                        1
-                    } else {
-                        3
-                    }
-                }
+                2 if bounds(0) == bounds(1) && bounds(0).0 == bounds(0).1 => 1,
+                2 => 3,
                 degree => (4 * degree * (degree - 2)).min(200),
             };
             stations.extend(std::iter::repeat_n(station, weight));
@@ -86,8 +82,6 @@ impl Moves {
             marks: vec![0; network.station_count()],
             mark: 0,
             has_ranges: links.iter().any(|link| link.min_freq < link.max_freq),
-            split: tune("SPLIT", 5.0) as u32,
-            stretch: tune("STRETCH", 30.0) as u32,
         }
     }
 
@@ -110,7 +104,7 @@ impl Moves {
             };
         }
         let a = a?;
-        if kind < self.split {
+        if kind < SPLITS {
             return split(a, change);
         }
         let (comes_on, leaves_on) = (a.link_toward(a.first), a.link_toward(a.last));
@@ -123,7 +117,7 @@ impl Moves {
         {
             return None;
         }
-        if kind < self.split + self.stretch {
+        if kind < SPLITS + STRETCHES {
             return swap_stretch(a, b, self.meeting(a, b, random)?, change);
         }
         let apart = !self.overlap(a.stations_toward(a.first), b.stations_toward(b.last))

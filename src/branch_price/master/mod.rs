@@ -202,9 +202,7 @@ impl<'a> Master<'a> {
     }
 
     fn run(&mut self, simplex: Simplex, iterations: i32) -> Result<LpEnd, LpError> {
-        let t0 = std::time::Instant::now();
-let end = self.lp.solve_within(simplex, iterations, self.context.stop)?;
-if super::tune("CAL", 0.0) > 0.0 { eprintln!("cal lp {} {} {} {} {}", t0.elapsed().as_nanos(), self.lp.iterations(), self.entries, self.lp.row_count(), self.lp.column_count()); }
+        let end = self.lp.solve_within(simplex, iterations, self.context.stop)?;
         self.work += 100_000 + (25 + self.lp.iterations()) * (2 * self.entries + 20 * self.lp.row_count()) as u64;
         Ok(end)
     }

@@ -54,15 +54,6 @@ impl Snapshot {
         self.routes.iter().map(|(route, _)| route)
     }
 
-    /// Roughly the bytes that it takes, its routes aside.
-    pub fn size(&self) -> usize {
-        self.pieces.len()
-            + 80 * self.added.len()
-            + 8 * self.constraints.len()
-            + 12 * self.pairs.len()
-            + 16 * self.routes.len()
-    }
-
     /// The multipliers of the master when it was put aside, if it had been solved.
     pub fn duals(&self, context: &Context<'_>) -> Option<Duals> {
         let mut pairs: Vec<f64> =
