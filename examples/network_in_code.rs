@@ -1,8 +1,8 @@
 //! Builds a small synthetic network in code, solves it, and prints the lines.
 
-use lineplan::{Alpha, InstanceBuilder, Settings, Solver};
+use lineplan::{Alpha, InstanceBuilder, Settings, Solution, Solver};
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn solve() -> Result<Solution, Box<dyn std::error::Error>> {
     // A square with a spur. Every link takes exactly one train of 100 seats.
     let mut builder = InstanceBuilder::new("square", 100.0);
     builder.link("A", "B", 10.0, 1..=1).link("B", "C", 10.0, 1..=1).link("C", "D", 12.0, 1..=1);
@@ -12,8 +12,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let mut settings = Settings::default();
     settings.alpha = Alpha::new(1.2)?;
-    let solution = Solver::new(&instance, settings).solve()?;
+    Ok(Solver::new(&instance, settings).solve()?)
+}
 
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let solution = solve()?;
     println!(
         "{:?}: {} of {} travelers ride directly",
         solution.status,
@@ -24,4 +27,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         println!("{} × {}", line.frequency, line.stations.join(" – "));
     }
     Ok(())
+}
+
+#[test]
+fn the_detour_by_d_serves_everyone() {
+    assert_eq!(solve().unwrap().objective, Some(160.0));
 }

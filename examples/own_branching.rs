@@ -31,13 +31,16 @@ impl Observer for PrintPlans {
     }
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn solve() -> Result<Solution, Box<dyn std::error::Error>> {
     let instance = Instance::read("ns-ic")?;
     let mut settings = Settings::default();
     settings.alpha = Alpha::new(1.5)?;
     let stop = Stop::new().within(Duration::from_secs(600));
-    let solution =
-        Solver::new(&instance, settings).branching_rule(&ThreeLinks).observer(&PrintPlans).stop(stop).solve()?;
+    Ok(Solver::new(&instance, settings).branching_rule(&ThreeLinks).observer(&PrintPlans).stop(stop).solve()?)
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let solution = solve()?;
     println!(
         "{:?}: {} direct travelers after {} branches on sections",
         solution.status,
@@ -45,4 +48,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         solution.stats.other_branches
     );
     Ok(())
+}
+
+#[test]
+fn it_proves_the_optimum_by_its_own_branches() {
+    let solution = solve().unwrap();
+    assert_eq!((solution.objective, solution.bound), (Some(86979.0), Some(86979.0)));
+    assert!(solution.stats.other_branches > 0);
 }

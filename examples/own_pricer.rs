@@ -1,6 +1,8 @@
 //! A pricer of your own: it lists all routes once, and then looks at each of them in every call.
 
-use lineplan::{Alpha, Ceiling, Instance, Outcome, Pricer, PricerError, Request, Route, RouteRules, Settings, Solver};
+use lineplan::{
+    Alpha, Ceiling, Instance, Outcome, Pricer, PricerError, Request, Route, RouteRules, Settings, Solution, Solver,
+};
 
 #[derive(Default)]
 struct ListPricer {
@@ -31,11 +33,21 @@ impl Pricer for ListPricer {
     }
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn solve() -> Result<Solution, Box<dyn std::error::Error>> {
     let instance = Instance::read("ns-ic")?;
     let mut settings = Settings::default();
     settings.alpha = Alpha::new(1.2)?;
-    let solution = Solver::new(&instance, settings).pricer(&|_| Box::new(ListPricer::default())).solve()?;
+    Ok(Solver::new(&instance, settings).pricer(&|_| Box::new(ListPricer::default())).solve()?)
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let solution = solve()?;
     println!("{:?}: {} direct travelers", solution.status, solution.objective.unwrap_or(0.0));
     Ok(())
+}
+
+#[test]
+fn it_proves_the_optimum() {
+    let solution = solve().unwrap();
+    assert_eq!((solution.objective, solution.bound), (Some(84272.0), Some(84272.0)));
 }

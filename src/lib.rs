@@ -1,4 +1,53 @@
 //! Line planning over all simple paths, with proven bounds.
+//!
+//! lineplan chooses the lines of a rail or transit network, and their frequencies, so that the most
+//! travelers ride without changing. Read or build an [`Instance`], give it to a [`Solver`] with
+//! [`Settings`], and get a [`Solution`]: a plan, a bound, and the gain over lines on shortest paths.
+//!
+//! ```
+//! use lineplan::{Alpha, Instance, Settings, Solver, Status};
+//!
+//! let instance = Instance::read("ns-ic")?; // a folder, or a built-in name
+//! let mut settings = Settings::default();
+//! settings.alpha = Alpha::new(1.2)?; // a direct ride may take 20% longer than the shortest
+//! let solution = Solver::new(&instance, settings).solve()?;
+//!
+//! assert_eq!((solution.status, solution.objective), (Status::Optimal, Some(84272.0)));
+//! assert_eq!(solution.baseline.and_then(|baseline| baseline.objective), Some(82025.0));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A [`Stop`] cancels a solve from another thread, which then returns what it has. An [`Observer`]
+//! hears of its progress; the library itself prints nothing.
+//!
+//! ```
+//! use lineplan::{Instance, Observer, Settings, Solution, Solver, Stop};
+//!
+//! struct FirstPlan(Stop);
+//!
+//! impl Observer for FirstPlan {
+//!     fn improved(&self, _: &Solution) {
+//!         self.0.cancel();
+//!     }
+//! }
+//!
+//! let (instance, stop) = (Instance::read("ns-ic")?, Stop::new());
+//! let observer = FirstPlan(stop.clone());
+//! let solution = Solver::new(&instance, Settings::default()).observer(&observer).stop(stop).solve()?;
+//! assert_eq!(solution.status, lineplan::Status::Interrupted);
+//! assert!(!solution.lines.is_empty());
+//! # Ok::<(), lineplan::Error>(())
+//! ```
+//!
+//! | to | use |
+//! | --- | --- |
+//! | build a network in code, or a synthetic one | [`InstanceBuilder`], [`Generator`] |
+//! | solve several detour tolerances | [`Solver::compare`] |
+//! | value any plan | [`evaluate`] |
+//! | draw results | [`Report`] |
+//! | price routes or branch your own way | [`Pricer`], [`BranchingRule`] |
+//! | plan by cost | [`Model::Cost`], [`tradeoff`], [`split_demand`], [`plan_jointly`] |
+//! | hand a model to another solver | [`export_model`] |
 
 mod branch_price;
 mod error;
@@ -18,21 +67,28 @@ mod systems;
 
 pub use branch_price::{BranchingRule, Relaxation};
 pub use error::Error;
-pub use evaluation::*;
-pub use formats::*;
-pub use generator::*;
-pub use instance::*;
-pub use lineplan_lp::Stop;
-pub use lineplan_pricing::{Alpha, InvalidAlpha, LinkId, Network, PairId, Route, RouteError, StationId, TurnId};
-pub use lineplan_pricing::{
-    Ceiling, Effort, Outcome, Pricer, PricerError, Prices, Request, Ride, RouteRules, Service, Unlisted,
+pub use evaluation::{
+    Evaluation, IndirectPair, LineLoad, LinkLoad, RuleKind, Transfers, Violation, evaluate, violations,
 };
-pub use models::cost::*;
-pub use models::export::*;
+pub use formats::{ReadOptions, write_file};
+pub use generator::Generator;
+pub use instance::{
+    BothDirections, BoundChange, Costs, Diagnosis, Instance, InstanceBuilder, Link, LinkSpec, Pair, Position, Rules,
+    Section, Station,
+};
+pub use lineplan_lp::Stop;
+pub use lineplan_pricing::{
+    Alpha, Ceiling, Effort, InvalidAlpha, InvalidLink, LinkId, Network, Outcome, PairId, Pricer, PricerError, Prices,
+    Request, Ride, Route, RouteError, RouteRules, Service, StationId, TurnId, Unlisted,
+};
+pub use models::cost::{CostOptions, Linearization, PlanFigures, Tradeoff, TradeoffSide, cost_root_bound, tradeoff};
+pub use models::export::{Export, Variable, export_model};
 pub use plan::{Line, Plan};
 pub use quantity::Quantity;
-pub use report::*;
+pub use report::Report;
 pub use settings::{Branching, Method, Model, PricerChoice, RouteSet, Settings};
-pub use solution::*;
+pub use solution::{
+    Baseline, Comparison, LineRecord, Milestone, NetworkRecord, PhaseTimes, Solution, Statistics, Status,
+};
 pub use solver::{Observer, Progress, Solver};
-pub use systems::*;
+pub use systems::{JointSolution, Sharing, Split, SplitOptions, SystemPlan, plan_jointly, split_demand};

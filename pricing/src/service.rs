@@ -133,6 +133,7 @@ impl Service {
     }
 
     /// Appends the pairs served by leaving `origin` at `departure` and reaching `stops` at `arrivals`.
+    #[doc(hidden)]
     #[inline]
     pub fn extend_served(
         &self,

@@ -130,13 +130,13 @@ fn figures(solution: &Solution) -> String {
             solution.bound.map(|bound| format!("; the capacitated optimum lies in [{seated}, {}]", number(bound)));
         rows.push(("Seated", format!("{seated} when pairs share the seats{}", interval.unwrap_or_default())));
     }
-    rows.extend(solution.baseline.iter().flat_map(against));
+    rows.extend(solution.baseline.iter().flat_map(|baseline| against(baseline, solution.model)));
     let Statistics { seconds, nodes, columns, .. } = solution.stats;
     rows.push(("Work", format!("{seconds:.2} s, nodes {nodes}, columns {columns}")));
     facts(rows)
 }
 
-fn against(baseline: &Baseline) -> Vec<(&'static str, String)> {
+fn against(baseline: &Baseline, model: Model) -> Vec<(&'static str, String)> {
     let on_shortest = match (baseline.status, baseline.objective) {
         (Status::Infeasible, _) => "infeasible: no plan has shortest-path routes only".into(),
         (ended, None) => format!("no plan on shortest-path routes was found ({})", status(ended)),
@@ -149,10 +149,18 @@ fn against(baseline: &Baseline) -> Vec<(&'static str, String)> {
     if baseline.linked.is_some() {
         rows.push(("Linked baseline", format!("{} with its lines joined end to end", linked(baseline))));
     }
-    rows.extend(baseline.gain.map(|gain| ("Gain", format!("{} over the baseline", percent(gain)))));
-    rows.extend(
-        baseline.bound_gap.map(|gap| ("Bound gap", format!("{}, the most that any plan can gain", percent(gap)))),
-    );
+    if model == Model::Cost {
+        let saved = |gain: f64| percent(0.0 - gain);
+        rows.extend(baseline.gain.map(|gain| ("Saving", format!("{} of the baseline's cost", saved(gain)))));
+        rows.extend(
+            baseline.bound_gap.map(|gap| ("Bound gap", format!("{}, the most that any plan can save", saved(gap)))),
+        );
+    } else {
+        rows.extend(baseline.gain.map(|gain| ("Gain", format!("{} over the baseline", percent(gain)))));
+        rows.extend(
+            baseline.bound_gap.map(|gap| ("Bound gap", format!("{}, the most that any plan can gain", percent(gap)))),
+        );
+    }
     rows
 }
 

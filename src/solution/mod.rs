@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 use crate::settings::alpha_as_json;
 use crate::{Instance, Line, Model, RouteSet, Settings};
 
-pub use network::*;
+pub use network::NetworkRecord;
+pub(crate) use network::NetworkTables;
 pub use statistics::{Milestone, PhaseTimes, Statistics};
 
 /// The version of the JSON layout.

@@ -11,13 +11,11 @@ use crate::models::cost::search::{Ledger, search};
 use crate::models::export::listed_routes;
 use crate::problem::Problem;
 use crate::solution::FORMAT;
-use crate::solver::Findings;
+use crate::solver::{Findings, OPTIMALITY_TOLERANCE};
 use crate::{Error, Instance, LineRecord, Model, Observer, Plan, Progress, Route, Settings, Statistics, Status, Stop};
 
 /// The share of a time limit that the systems may take apart.
 const APART_SHARE: f64 = 0.4;
-/// A plan is optimal when the bound is within this share of its cost.
-const OPTIMALITY_TOLERANCE: f64 = 1e-7;
 
 /// Where one system's trains may serve the needs of another.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
