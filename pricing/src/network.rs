@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use petgraph::algo::dijkstra;
 use petgraph::graph::{EdgeIndex, NodeIndex, UnGraph};
 
-use crate::{LinkId, StationId, TurnId};
+use crate::{Alpha, LinkId, StationId, TurnId};
 
 /// A list of links that is no network.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -25,6 +25,9 @@ pub struct Network {
     /// The first turn of each station, and last the number of turns.
     first_turn: Vec<usize>,
     distances: Vec<OnceLock<Vec<f64>>>,
+    least_time: f64,
+    /// More than the rounding error of adding one link to the time of a route.
+    rounding: f64,
 }
 
 impl Network {
@@ -55,7 +58,10 @@ impl Network {
         for (station, around) in neighbours.iter().enumerate() {
             first_turn.push(first_turn[station] + around.len() * around.len().saturating_sub(1) / 2);
         }
-        Ok(Self { graph, neighbours, slots, first_turn, distances: vec![OnceLock::new(); yards.len()] })
+        let least_time = graph.edge_weights().copied().fold(f64::INFINITY, f64::min);
+        let rounding = f64::EPSILON * graph.edge_weights().sum::<f64>();
+        let distances = vec![OnceLock::new(); yards.len()];
+        Ok(Self { graph, neighbours, slots, first_turn, distances, least_time, rounding })
     }
 
     /// The number of stations.
@@ -155,5 +161,21 @@ impl Network {
     #[inline]
     pub fn distance(&self, a: StationId, b: StationId) -> f64 {
         self.distances_from(a)[b.index()]
+    }
+
+    /// The longest ride between two stations that counts under `alpha`.
+    #[inline]
+    pub fn longest_ride(&self, a: StationId, b: StationId, alpha: Alpha) -> f64 {
+        // A ride is a difference of two arrivals. Over very short links far along a route, its rounding error is
+        // above the relative tolerance.
+        let shortest = self.distance(a, b);
+        let exact = alpha.value() * shortest;
+        let links = (exact / self.least_time).min(self.station_count() as f64);
+        alpha.limit(shortest).max(exact + links * self.rounding)
+    }
+
+    /// The time of the shortest link.
+    pub(crate) fn least_time(&self) -> f64 {
+        self.least_time
     }
 }

@@ -89,7 +89,7 @@ impl RouteRules {
     /// Whether a route, or any stretch of one, may take `time` from `first` to `last`.
     #[inline]
     pub fn allows_stretch(&self, network: &Network, first: StationId, last: StationId, time: f64) -> bool {
-        time <= self.max_time && (!self.shortest_only || time <= Alpha::ONE.limit(network.distance(first, last)))
+        time <= self.max_time && (!self.shortest_only || time <= network.longest_ride(first, last, Alpha::ONE))
     }
 
     /// Whether `route` ends in yards and meets every condition.
@@ -99,8 +99,23 @@ impl RouteRules {
             && network.is_yard(last)
             && time >= self.min_time
             && self.allows_stretch(network, first, last, time)
+            && (!self.shortest_only || self.allows_all_stretches(network, route, time))
             && route.links().iter().all(|&link| self.allows_link(link))
             && route.turns(network).all(|turn| self.allows_turn(turn))
+    }
+
+    /// A detour that is within the tolerance of a long route can be beyond that of a stretch. Pricing and the
+    /// heuristics need every stretch of a shortest route to be a shortest path too.
+    fn allows_all_stretches(&self, network: &Network, route: &Route, time: f64) -> bool {
+        let (first, last) = route.ends();
+        if time - network.distance(first, last) <= 0.5 * TIME_TOLERANCE * network.least_time() {
+            return true;
+        }
+        let (stops, arrivals) = (route.stations(), route.arrivals(network));
+        (1..stops.len()).all(|last| {
+            (0..last)
+                .all(|first| self.allows_stretch(network, stops[first], stops[last], arrivals[last] - arrivals[first]))
+        })
     }
 
     /// Every allowed route, if there are at most `limit`.
@@ -110,6 +125,7 @@ impl RouteRules {
         self.visit(network, limit, stop, &mut |_| count += 1)?;
         let mut routes = Vec::with_capacity(count);
         self.visit(network, limit, stop, &mut |stations| routes.extend(Route::new(network, stations)))?;
+        routes.retain(|route| !self.shortest_only || self.allows(network, route));
         Ok(routes)
     }
 

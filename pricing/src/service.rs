@@ -94,7 +94,7 @@ impl Service {
             slots[a.index() * stations + b.index()] = pair as u32;
             slots[b.index() * stations + a.index()] = pair as u32;
         }
-        let limits = pairs.iter().map(|&(a, b)| alpha.limit(network.distance(a, b))).chain([-1.0]).collect();
+        let limits = pairs.iter().map(|&(a, b)| network.longest_ride(a, b, alpha)).chain([-1.0]).collect();
         Self { network, alpha, pairs, slots, limits }
     }
 

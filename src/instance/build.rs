@@ -22,6 +22,8 @@ impl InstanceBuilder {
         self.costs.iter().try_for_each(|costs| costs.validate())?;
         self.check_stations()?;
         let given = self.distinct_links()?;
+        let total_time: f64 = given.iter().map(|link| link.spec.time).sum();
+        given.iter().try_for_each(|link| limits::time_spread(&link.place, link.spec.time, total_time))?;
         let pairs = self.pairs()?;
         let stations: Vec<Station> = self.stations.into_iter().map(|given| given.station).collect();
         let yards: Vec<bool> = stations.iter().map(|station| station.yard).collect();

@@ -16,6 +16,8 @@ pub(crate) const MAX_NAME_LENGTH: usize = 200;
 pub(crate) const MAX_LOAD_PATHS: usize = 100;
 const SMALLEST: f64 = 1e-9;
 const GREATEST: f64 = 1e12;
+/// The time of all links over that of the shortest. Beyond this, a sum of times loses the shortest link's digits.
+const MAX_TIME_SPREAD: f64 = 1e13;
 
 /// Checks a number that must lie above zero.
 pub(crate) fn positive(place: &Place, what: &str, value: f64) -> Result<f64, Error> {
@@ -31,6 +33,17 @@ pub(crate) fn not_negative(place: &Place, what: &str, value: f64) -> Result<f64,
         return Ok(value.abs());
     }
     Err(place.error(format_args!("{what} is {value:?}: give a number from 0 to {GREATEST:e}")))
+}
+
+/// Checks a link's `time` against the `total` time of all links.
+pub(crate) fn time_spread(place: &Place, time: f64, total: f64) -> Result<(), Error> {
+    if total <= time * MAX_TIME_SPREAD {
+        return Ok(());
+    }
+    Err(place.error(format_args!(
+        "a link takes {time:?} and all links together {total:?}, over {MAX_TIME_SPREAD:e} times as much, so rides \
+         cannot be compared: lengthen the shortest links, or shorten or remove the longest"
+    )))
 }
 
 pub(crate) fn frequency(place: &Place, what: &str, value: u32) -> Result<u32, Error> {

@@ -95,7 +95,7 @@ impl Scene {
         let (stops, arrivals) = (route.stations(), route.arrivals(&self.network));
         let ride = |first: usize, last: usize| {
             let (a, b) = (stops[first], stops[last]);
-            (a, b, arrivals[last] - arrivals[first] <= alpha.limit(self.network.distance(b, a)))
+            (a, b, arrivals[last] - arrivals[first] <= self.network.longest_ride(b, a, alpha))
         };
         (1..stops.len()).flat_map(|last| (0..last).map(move |first| ride(first, last))).collect()
     }
