@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use highs_sys::*;
 
 use crate::handle::{Handle, check};
+use crate::scale::Scale;
 use crate::{LpError, Program, Stop};
 
 /// How often the caller hears of progress.
@@ -64,7 +65,6 @@ pub struct IntegerOutcome {
 /// What the solver's thread and its caller share.
 struct Watch {
     stop: Stop,
-    columns: usize,
     progress: Mutex<IntegerProgress>,
 }
 
@@ -74,28 +74,34 @@ impl Watch {
     }
 }
 
+/// One run of HiGHS, as its callback sees it.
+struct Run<'a> {
+    watch: &'a Watch,
+    columns: usize,
+    scale: Scale,
+}
+
 unsafe extern "C" fn observe(
     event: c_int,
     _: *const c_char,
     out: *const HighsCallbackDataOut,
     reply: *mut HighsCallbackDataIn,
-    watch: *mut c_void,
+    run: *mut c_void,
 ) {
-    // SAFETY: HiGHS passes live structures or null, and `watch` is the one that `run` holds.
-    let (Some(out), Some(watch)) = (unsafe { (out.as_ref(), watch.cast::<Watch>().as_ref()) }) else { return };
+    // SAFETY: HiGHS passes live structures or null, and `run` points to the `Run` that listens.
+    let (Some(out), Some(run)) = (unsafe { (out.as_ref(), run.cast::<Run<'_>>().as_ref()) }) else { return };
+    let watch = run.watch;
     let mut progress = watch.progress.lock().unwrap_or_else(PoisonError::into_inner);
     if event == kHighsCallbackMipImprovingSolution {
-        if out.mip_solution_size as usize == watch.columns && !out.mip_solution.is_null() {
+        if out.mip_solution_size as usize == run.columns && !out.mip_solution.is_null() {
             // SAFETY: the array has the size just checked.
             progress.values =
-                Some(Arc::new(unsafe { std::slice::from_raw_parts(out.mip_solution, watch.columns) }.to_vec()));
+                Some(Arc::new(unsafe { std::slice::from_raw_parts(out.mip_solution, run.columns) }.to_vec()));
         }
         return;
     }
     progress.nodes = out.mip_node_count.max(0) as u64;
-    if out.mip_dual_bound.is_finite() {
-        progress.bound = Some(out.mip_dual_bound);
-    }
+    progress.bound = run.scale.proven(out.mip_dual_bound).or(progress.bound);
     // SAFETY: as above.
     if let Some(reply) = unsafe { reply.as_mut() } {
         reply.user_interrupt = c_int::from(watch.stop.is_due());
@@ -116,7 +122,7 @@ impl Program {
         if self.costs.is_empty() {
             return Ok(self.without_variables());
         }
-        let watch = Arc::new(Watch { stop: stop.clone(), columns: self.column_count(), progress: Mutex::default() });
+        let watch = Arc::new(Watch { stop: stop.clone(), progress: Mutex::default() });
         let (sender, receiver) = mpsc::channel();
         let shared = Arc::clone(&watch);
         std::thread::Builder::new()
@@ -165,28 +171,38 @@ fn configure(handle: &mut Handle, options: &IntegerOptions, stop: &Stop) -> Resu
     Ok(())
 }
 
-/// HiGHS may misjudge the value of a start after its presolve, prune by that value, and end as solved
-/// with a solution far from its bound. The bound still holds; a run without the start mends the rest.
+/// Runs HiGHS until its solution and its bound agree. Two things call for another run:
+///
+/// - The objective is too small for its tolerances, and must be scaled up.
+/// - It misjudged the value of a start after its presolve, pruned by that value, and ended as solved with a solution
+///   far from its bound. The bound still holds; a run without the start mends the rest.
 fn run_to_agreement(program: &Program, mut options: IntegerOptions, watch: &Watch) -> Result<IntegerOutcome, LpError> {
-    let outcome = run(program, &options, watch)?;
-    let (Some(values), Some(bound)) = (&outcome.best.values, outcome.best.bound) else { return Ok(outcome) };
-    let objective =
-        program.offset + program.costs.iter().zip(values.iter()).map(|(cost, value)| cost * value).sum::<f64>();
-    let apart = (objective - bound).abs() > (options.gap + 1e-7) * objective.abs().max(1.0);
-    if outcome.end == IntegerEnd::Solved && apart && options.start.take().is_some() {
-        return run(program, &options, watch);
+    let mut scale = Scale::new(program);
+    loop {
+        let outcome = run(program, scale, &options, watch)?;
+        let Some(values) = outcome.best.values.as_ref().filter(|_| outcome.end == IntegerEnd::Solved) else {
+            return Ok(outcome);
+        };
+        let objective =
+            program.offset + program.costs.iter().zip(values.iter()).map(|(cost, value)| cost * value).sum::<f64>();
+        let apart = |bound: f64| (objective - bound).abs() > (options.gap + 1e-7) * objective.abs().max(1.0);
+        if let Some(raised) = scale.raised_for(objective) {
+            scale = raised;
+        } else if !outcome.best.bound.is_some_and(apart) || options.start.take().is_none() {
+            return Ok(outcome);
+        }
     }
-    Ok(outcome)
 }
 
-fn run(program: &Program, options: &IntegerOptions, watch: &Watch) -> Result<IntegerOutcome, LpError> {
-    let mut handle = Handle::load(program)?;
+fn run(program: &Program, scale: Scale, options: &IntegerOptions, watch: &Watch) -> Result<IntegerOutcome, LpError> {
+    let listener = Run { watch, columns: program.column_count(), scale };
+    let mut handle = Handle::load(scale.applied_to(program).as_ref().unwrap_or(program))?;
     handle.mark_integers(&program.integer)?;
     let has_integers = program.integer.contains(&VAR_TYPE_INTEGER);
     configure(&mut handle, options, &watch.stop)?;
     let events = [kHighsCallbackMipImprovingSolution, kHighsCallbackMipInterrupt];
-    // SAFETY: `watch` outlives the handle.
-    unsafe { handle.listen(Some(observe), std::ptr::from_ref(watch).cast_mut().cast(), &events)? };
+    // SAFETY: `listener` outlives the handle.
+    unsafe { handle.listen(Some(observe), std::ptr::from_ref(&listener).cast_mut().cast(), &events)? };
     let end = match handle.run() {
         MODEL_STATUS_OPTIMAL => IntegerEnd::Solved,
         MODEL_STATUS_INFEASIBLE | MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => {
@@ -201,12 +217,12 @@ fn run(program: &Program, options: &IntegerOptions, watch: &Watch) -> Result<Int
     if handle.whole_info(c"primal_solution_status") == Some(SOLUTION_STATUS_FEASIBLE) {
         let solution = handle.solution()?;
         if end == IntegerEnd::Solved && !has_integers {
-            best.bound = Some(solution.objective);
+            best.bound = scale.proven(solution.objective);
         }
         best.values = Some(Arc::new(solution.values));
     }
     if has_integers {
-        best.bound = handle.real_info(c"mip_dual_bound").filter(|bound| bound.is_finite()).or(best.bound);
+        best.bound = handle.real_info(c"mip_dual_bound").and_then(|bound| scale.proven(bound)).or(best.bound);
     }
     Ok(IntegerOutcome { end, best })
 }

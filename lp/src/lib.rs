@@ -12,11 +12,13 @@ mod handle;
 mod integer;
 mod linear;
 mod program;
+mod scale;
 mod stop;
 
 pub use integer::{IntegerEnd, IntegerOptions, IntegerOutcome, IntegerProgress};
 pub use linear::{Basis, BasisStatus, Lp, LpEnd, LpSolution, Simplex};
 pub use program::{Batch, Program, Sense};
+pub use scale::is_resolved;
 pub use stop::Stop;
 
 /// HiGHS refused a call, or ended in a state that says nothing about the model.

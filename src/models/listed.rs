@@ -6,6 +6,7 @@ use lineplan_lp::{IntegerEnd, IntegerOptions, IntegerProgress, Program};
 use lineplan_pricing::Route;
 
 use crate::problem::Problem;
+use crate::quantity::{Constraint, Quantity};
 use crate::solver::Job;
 use crate::{Error, Line, Plan};
 
@@ -22,12 +23,22 @@ pub(crate) fn add_frequencies(program: &mut Program, problem: &Problem<'_>, rout
         program.add_row(link.lower, link.upper, entries);
     }
     for rule in rules {
-        program.add_row(
-            rule.lower,
-            rule.upper,
-            routes.iter().map(|route| problem.count(&rule.quantity, route)).enumerate(),
-        );
+        let (lower, upper, counts) = rule_row(problem, rule, routes);
+        program.add_row(lower, upper, counts.into_iter().enumerate());
     }
+}
+
+/// The bounds of a planners' rule, and what one train on each route counts.
+///
+/// The cap on length is scaled so that HiGHS, whose tolerance is absolute, allows no more than the exact check does.
+pub(crate) fn rule_row(problem: &Problem<'_>, rule: &Constraint, routes: &[Route]) -> (f64, f64, Vec<f64>) {
+    const SCALED_CAP: f64 = 2048.0;
+    let counts = routes.iter().map(|route| problem.count(&rule.quantity, route));
+    if rule.quantity != Quantity::TrainLength {
+        return (rule.lower, rule.upper, counts.collect());
+    }
+    let scale = (SCALED_CAP / rule.upper.max(1e-12)).log2().floor().exp2();
+    (0.0, rule.upper * scale, counts.map(|length| (length * scale).min(2.0 * SCALED_CAP)).collect())
 }
 
 /// The plan whose frequencies are the first of `values`.

@@ -1,6 +1,6 @@
 use lineplan::{
-    Costs, Instance, InstanceBuilder, Linearization, Plan, RouteSet, Settings, Solver, Status, Stop, cost_root_bound,
-    tradeoff,
+    Costs, Instance, InstanceBuilder, Linearization, LinkSpec, Plan, RouteSet, Settings, Solver, Status, Stop,
+    cost_root_bound, tradeoff,
 };
 use proptest::prelude::*;
 
@@ -148,5 +148,22 @@ fn faults_in_the_costs_are_named() {
         spoil(&mut costs);
         let error = builder.clone().costs(costs).clone().build().unwrap_err().to_string();
         assert!(error.contains(named), "{error}");
+    }
+}
+
+#[test]
+fn a_very_dear_link_that_no_plan_needs_changes_nothing() {
+    let mut builder = InstanceBuilder::new("synthetic", 100.0);
+    for (from, to, load, length) in [("a", "b", 300.0, 1.0), ("b", "c", 700.0, 2.0), ("a", "x", 0.0, 1e11)] {
+        let mut link = LinkSpec::new(from, to, 10.0);
+        (link.min_freq, link.max_freq, link.load, link.length) = (Some(0), Some(3), Some(load), Some(length));
+        builder.link_with(link);
+    }
+    let mut costs = Costs::new([1, 2], 1..=6, 100.0);
+    (costs.train_variable, costs.car_variable) = (3.0, 1.0);
+    let instance = builder.costs(costs).clone().build().unwrap();
+    for settings in variants(RouteSet::Shortest) {
+        let solution = Solver::new(&instance, settings).solve().unwrap();
+        assert_eq!((solution.status, solution.objective), (Status::Optimal, Some(32.0)));
     }
 }

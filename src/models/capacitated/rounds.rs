@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use lineplan_lp::{IntegerEnd, IntegerOptions, IntegerProgress, Lp, LpEnd, Simplex};
+use lineplan_lp::{IntegerEnd, IntegerOptions, IntegerProgress, Lp, LpEnd, Simplex, is_resolved};
 use lineplan_pricing::Route;
 
 use super::formulation::Formulation;
@@ -82,7 +82,9 @@ impl Rounds<'_> {
             let started = Instant::now();
             let Some(program) = self.formulation.program(&self.written, job.problem.unit(), &job.stop) else { break };
             let LpEnd::Optimal(solution) = Lp::new(&program)?.solve(Simplex::Dual, &job.stop)? else { break };
-            self.prove(solution.objective);
+            if is_resolved(solution.objective) {
+                self.prove(solution.objective);
+            }
             job.record(|stats| stats.phases.master += started.elapsed().as_secs_f64());
             if !self.write_out((0..self.routes.len()).filter(|&route| solution.values[route] > 1e-6)) {
                 break;

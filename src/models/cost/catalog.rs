@@ -5,6 +5,7 @@ use std::ops::Range;
 use lineplan_pricing::Route;
 
 use super::appraisal::{line_cost, round_up};
+use crate::models::listed;
 use crate::problem::Problem;
 use crate::{Costs, Error, Line, Plan};
 
@@ -148,8 +149,8 @@ impl Catalog {
             catalog.tracks.push(Track::new(bounds.lower, bounds.upper, link.load / costs.car_capacity)?);
         }
         for rule in rules {
-            let weights = routes.iter().map(|route| problem.count(&rule.quantity, route)).collect();
-            catalog.rules.push(Rule { measure: Measure::Trains, weights, lower: rule.lower, upper: rule.upper });
+            let (lower, upper, weights) = listed::rule_row(problem, rule, routes);
+            catalog.rules.push(Rule { measure: Measure::Trains, weights, lower, upper });
         }
         let around = |station| network.neighbours(station).iter().map(|(link, _)| link.index()).collect();
         catalog.junctions = network.stations().map(around).collect();
@@ -194,6 +195,18 @@ impl Catalog {
     pub fn train_supply(&self) -> (f64, f64) {
         let supplies = || self.choices.iter().map(|choice| choice.supply / choice.trains());
         (supplies().reduce(f64::min).unwrap_or(1.0), supplies().reduce(f64::max).unwrap_or(1.0))
+    }
+
+    /// No plan costs less than this and more than nothing.
+    pub fn least_cost(&self) -> f64 {
+        let mut cheapest = vec![f64::INFINITY; self.tracks.len()];
+        for choice in &self.choices {
+            self.routes[choice.route].iter().for_each(|&track| cheapest[track] = cheapest[track].min(choice.cost));
+        }
+        let any =
+            self.choices.iter().map(|choice| choice.cost).filter(|&cost| cost > 0.0).fold(f64::INFINITY, f64::min);
+        let needed = self.tracks.iter().zip(cheapest).filter(|(track, _)| track.min_trains > 0.0 || track.load > 0.0);
+        needed.map(|(_, cost)| cost).fold(any, f64::max)
     }
 
     pub fn cost(&self, selection: &[usize]) -> f64 {

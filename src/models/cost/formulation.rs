@@ -10,6 +10,10 @@ use super::Linearization;
 use super::appraisal::cost_unit;
 use super::catalog::{Catalog, Choice};
 
+/// A choice that costs more than this many times the least that a plan can has no say in the unit. It would push the
+/// costs that matter below the tolerances of HiGHS.
+const COST_SPREAD: f64 = 64.0;
+
 /// `Σ coefficient · choice ≥ lower` over the chosen lines, with the choices in ascending order.
 #[derive(Debug, Clone)]
 pub(super) struct Cut {
@@ -47,7 +51,8 @@ impl<'a> Formulation<'a> {
             next += run.len();
             Block { first: next - run.len(), extra: run.len() - 1, column: 0 }
         });
-        let unit = cost_unit(catalog.choices.iter().map(|choice| choice.cost).fold(0.0, f64::max));
+        let greatest = catalog.choices.iter().map(|choice| choice.cost).fold(0.0, f64::max);
+        let unit = cost_unit(greatest.min(COST_SPREAD * catalog.least_cost()));
         Self::of_blocks(catalog, blocks.collect(), unit)
     }
 
