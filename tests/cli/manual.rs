@@ -21,7 +21,7 @@ fn the_commands_of_every_page_run() {
     let mut scripts = 0;
     for page in pages() {
         let (desk, mut printed) = (Desk::new(), String::new());
-        std::os::unix::fs::symlink(project("instances"), desk.path("instances")).unwrap();
+        desk.run(r#"cp -R "$INSTANCES" instances"#, 0);
         for block in text(&page).split("\n```").skip(1).step_by(2) {
             let (mark, content) = block.split_once('\n').unwrap();
             match mark.split_whitespace().collect::<Vec<_>>()[..] {
