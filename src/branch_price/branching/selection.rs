@@ -99,7 +99,8 @@ pub(in crate::branch_price) fn choose(
             .collect();
     }
     let score = |falls: &[f64; 2]| falls.iter().map(|fall| fall.min(room).max(1e-4 * room)).product::<f64>();
-    let (mut known, mut unknown): (Vec<(Choice, f64)>, Vec<(Quantity, f64)>) = (Vec::new(), Vec::new());
+    let mut known: Vec<(Choice, f64)> = Vec::new();
+    let mut unknown: Vec<(Quantity, f64)> = Vec::new();
     for (quantity, amount) in candidates {
         match costs.expected(&quantity, amount) {
             Some((falls, count)) => known.push((Choice { quantity, amount, falls }, count)),

@@ -102,7 +102,8 @@ impl Master<'_> {
             .zip(&solved.lp.duals)
             .map(|(&row, &dual)| RowState { row, dual: dual as f32, ..SLACK })
             .collect();
-        let (mut routes, mut idle): (Vec<(Route, BasisStatus)>, Vec<(f64, &Route)>) = (Vec::new(), Vec::new());
+        let mut routes: Vec<(Route, BasisStatus)> = Vec::new();
+        let mut idle: Vec<(f64, &Route)> = Vec::new();
         for ((variable, &status), &reduced_cost) in
             self.variables.iter().zip(&basis.columns).zip(&solved.lp.reduced_costs)
         {
