@@ -5,7 +5,8 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use lineplan::{
-    Alpha, Error, Instance, Line, Model, Observer, Plan, Progress, RouteSet, Settings, Solution, Solver, Status, Stop,
+    Alpha, Error, Instance, Line, Model, Observer, Plan, Progress, RouteRules, RouteSet, Settings, Solution, Solver,
+    Status, Stop,
 };
 
 use super::common::{self, InstanceArgs, SolverArgs};
@@ -160,12 +161,12 @@ fn read_start(path: &Path, instance: &Instance, settings: &Settings) -> Result<P
     let routes =
         settings.routes.unwrap_or(if settings.model == Model::Direct { RouteSet::All } else { RouteSet::Shortest });
     let network = instance.network();
-    let outside = |line: &&Line| match (routes, line.route.ends()) {
+    let mut shortest = RouteRules::new(network);
+    shortest.keep_shortest();
+    let outside = |line: &&Line| match routes {
         _ if instance.rules().fixed_lines.iter().any(|fixed| fixed.route == line.route) => false,
-        (RouteSet::Pool, _) => !instance.pool().contains(&line.route),
-        (RouteSet::Shortest, (first, last)) => {
-            line.route.time(network) > Alpha::ONE.limit(network.distance(first, last))
-        }
+        RouteSet::Pool => !instance.pool().contains(&line.route),
+        RouteSet::Shortest => !shortest.allows(network, &line.route),
         _ => false,
     };
     if let Some(line) = plan.lines().iter().find(outside) {

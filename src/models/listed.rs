@@ -94,7 +94,8 @@ pub(crate) fn conclude_infeasible(job: &Job<'_>) -> Result<(), Error> {
     Ok(())
 }
 
-fn disagreement() -> Error {
+/// HiGHS and the exact check differ on whether there is a plan.
+pub(crate) fn disagreement() -> Error {
     Error::Solver(
         "HiGHS and the exact check disagree on whether there is a plan; round the instance's numbers to fewer digits"
             .into(),

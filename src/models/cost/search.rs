@@ -11,6 +11,7 @@ use super::formulation::{Block, Cut, Formulation};
 use super::neighbourhood::{Neighbourhood, lines_around};
 use super::root::{self, Relaxation, Root, Stage};
 use super::{CostOptions, Linearization, reduce};
+use crate::models::listed::disagreement;
 use crate::{Error, Settings, Statistics};
 
 /// The most tracks of a covering cut.
@@ -308,13 +309,6 @@ impl<'a> Search<'a> {
         self.ledger.infeasible();
         Ok(())
     }
-}
-
-fn disagreement() -> Error {
-    Error::Solver(
-        "HiGHS and the exact check disagree on whether there is a plan; round the instance's numbers to fewer digits"
-            .into(),
-    )
 }
 
 /// The findings in a neighbourhood.
